@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: BSD-3-Clause
+# Each folder with a CMakeLists.txt is a suite: its tests carry its name as their label.
+find_library(CMOCKA_LIBRARY cmocka REQUIRED)
+
+# nubi_cmocka_test(NAME SOURCES file... [LIBRARIES library...])
+function(nubi_cmocka_test name)
+  cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES")
+  add_executable(test_${name} ${test_SOURCES})
+  target_compile_options(test_${name} PRIVATE -Wall -Wextra)
+  target_link_libraries(test_${name} PRIVATE ${test_LIBRARIES} nubi::nubi nubi::sim
+    ${CMOCKA_LIBRARY})
+  add_test(NAME ${name} COMMAND test_${name})
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite IN LISTS suites)
+  cmake_path(GET suite PARENT_PATH folder)
+  cmake_path(GET folder FILENAME label)
+  add_subdirectory(${folder})
+  set_property(DIRECTORY ${folder} PROPERTY LABELS ${label})
+endforeach()
