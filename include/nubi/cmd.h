@@ -35,13 +35,21 @@ struct nubi_cmd_ops {
 
 #define NUBI_CMD_MAX_PARTITION 79U
 
-/* Set `ops` and `context` and zero the rest, which is the command's to change. */
+/*
+ * Set `ops`, `context` and perhaps `fastmap`, and zero the rest, which is the
+ * command's to change. It must not move while a partition is selected. A blank
+ * partition is selected but not attached.
+ */
 struct nubi_cmd {
     const struct nubi_cmd_ops *ops;
     void *context;
     struct nubi *ubi;                           /* NULL unless attached */
     char partition[NUBI_CMD_MAX_PARTITION + 1]; /* empty unless one is selected */
     struct nubi_config config;
+    bool fastmap;                  /* every format writes a fastmap, the one of `create` too */
+    struct nubi_hooks shell_hooks; /* those that `open` gave; config.hooks passes calls on */
+    void *leb_buffer;
+    uint32_t update_id; /* the volume that `write.part` continues */
 };
 
 enum nubi_cmd_status { NUBI_CMD_OK, NUBI_CMD_FAILED, NUBI_CMD_USAGE };
@@ -52,6 +60,10 @@ enum nubi_cmd_status nubi_cmd_run(struct nubi_cmd *cmd, int argc, const char *co
 /* The same with only the subcommands that read. It links no writing code. */
 enum nubi_cmd_status nubi_cmd_run_read_only(struct nubi_cmd *cmd, int argc,
                                             const char *const argv[]);
+
+/* What `ubi help` prints in each of the two: a line for each subcommand, starting with "ubi ". */
+extern const char nubi_cmd_help[];
+extern const char nubi_cmd_help_read_only[];
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* The subcommands that change the device as a whole. */
+#include <nubi/write.h>
+
+#include "subcommand.h"
+
+struct format_request {
+    struct nubi_format_options options;
+    uint32_t vid_offset;
+    void *image; /* NULL for an empty device */
+    size_t size;
+};
+
+static enum nubi_cmd_status format(struct nubi_cmd *cmd, struct format_request *request)
+{
+    enum nubi_error error;
+
+    request->options.fastmap |= cmd->fastmap;
+    if (request->image)
+        error = nubi_image_write(&cmd->ubi, &cmd->config, &request->options, request->image,
+                                 request->size);
+    else
+        error = nubi_format(&cmd->ubi, &cmd->config, &request->options);
+    if (error) {
+        cmd->ubi = NULL;
+        return nubi_cmd_result(cmd, "format", cmd->partition, error);
+    }
+    nubi_cmd_say(cmd, "ubi0: formatted %s\n", cmd->partition, 0);
+    return NUBI_CMD_OK;
+}
+
+enum nubi_cmd_status nubi_cmd_format_blank(struct nubi_cmd *cmd)
+{
+    struct format_request request = {.image = NULL};
+
+    return cmd->ubi ? NUBI_CMD_OK : format(cmd, &request);
+}
+
+static enum nubi_cmd_status parse_format(struct nubi_cmd *cmd, const char *const args[],
+                                         struct format_request *request)
+{
+    int next = 1;
+
+    if (args[1] && args[1][0] != '-') {
+        if (!args[2])
+            return NUBI_CMD_USAGE;
+        if (!nubi_cmd_source(cmd, args[1], args[2], &request->image, &request->size))
+            return NUBI_CMD_FAILED;
+        if (!request->size)
+            return nubi_cmd_result(cmd, "format", args[0], NUBI_E_IMAGE);
+        next = 3;
+    }
+    for (; next < NUBI_CMD_MAX_ARGS && args[next]; next++) {
+        const char *offset = nubi_cmd_after(args[next], "--vid-offset=");
+
+        if (nubi_cmd_equal(args[next], "--fastmap"))
+            request->options.fastmap = true;
+        else if (!offset)
+            return NUBI_CMD_USAGE;
+        else if (!nubi_cmd_offset(cmd, offset, &request->vid_offset))
+            return NUBI_CMD_FAILED;
+    }
+    return NUBI_CMD_OK;
+}
+
+/* After a failure the partition stays selected, and the next subcommand tries to attach it. */
+enum nubi_cmd_status nubi_cmd_format(struct nubi_cmd *cmd, const char *const args[])
+{
+    struct format_request request = {.image = NULL};
+    enum nubi_cmd_status status;
+
+    if (nubi_cmd_equal(args[0], cmd->partition))
+        request.vid_offset = cmd->config.vid_offset;
+    status = parse_format(cmd, args, &request);
+    if (!status)
+        status = nubi_cmd_select(cmd, args[0], request.vid_offset);
+    return status ? status : format(cmd, &request);
+}
+
+enum nubi_cmd_status nubi_cmd_autoresize(struct nubi_cmd *cmd, const char *const args[])
+{
+    (void)args;
+    return nubi_cmd_result(cmd, "autoresize", cmd->partition,
+                           cmd->ubi ? nubi_autoresize(cmd->ubi) : NUBI_OK);
+}
+
+enum nubi_cmd_status nubi_cmd_scrub(struct nubi_cmd *cmd, const char *const args[])
+{
+    uint32_t moved = 0;
+
+    (void)args;
+    if (cmd->ubi && nubi_cmd_result(cmd, "scrub", cmd->partition, nubi_scrub(cmd->ubi, &moved)))
+        return NUBI_CMD_FAILED;
+    nubi_cmd_say(cmd, "ubi0: PEBs scrubbed: %u\n", NULL, moved);
+    return NUBI_CMD_OK;
+}
+
+enum nubi_cmd_status nubi_cmd_fastmap(struct nubi_cmd *cmd, const char *const args[])
+{
+    (void)args;
+    if (nubi_cmd_result(cmd, "write a fastmap on", cmd->partition,
+                        cmd->ubi ? nubi_write_fastmap(cmd->ubi) : NUBI_E_BLANK))
+        return NUBI_CMD_FAILED;
+    nubi_cmd_say(cmd, "ubi0: fastmap written\n", NULL, 0);
+    return NUBI_CMD_OK;
+}

@@ -1,0 +1,104 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* Words and numbers, without a C library. */
+#include "subcommand.h"
+
+size_t nubi_cmd_length(const char *text)
+{
+    size_t len = 0;
+
+    while (text[len])
+        len++;
+    return len;
+}
+
+const char *nubi_cmd_after(const char *text, const char *prefix)
+{
+    while (*prefix) {
+        if (*text++ != *prefix++)
+            return NULL;
+    }
+    return text;
+}
+
+bool nubi_cmd_equal(const char *text, const char *other)
+{
+    const char *rest = nubi_cmd_after(text, other);
+
+    return rest && !*rest;
+}
+
+uint32_t nubi_cmd_divide(uint64_t *number, uint32_t divisor)
+{
+    uint64_t rest = 0;
+
+    for (int bit = 0; bit < 64; bit++) {
+        rest = rest << 1 | *number >> 63;
+        *number <<= 1;
+        if (rest >= divisor) {
+            rest -= divisor;
+            *number |= 1;
+        }
+    }
+    return (uint32_t)rest;
+}
+
+const char *nubi_cmd_digits(char text[NUBI_CMD_DIGITS], uint64_t number, uint32_t base,
+                            size_t width)
+{
+    char *end = text + NUBI_CMD_DIGITS - 1;
+    char *first = end;
+
+    *end = '\0';
+    while (number || first > end - width)
+        *--first = "0123456789abcdef"[nubi_cmd_divide(&number, base)];
+    return first;
+}
+
+/* 16 for what is no digit. */
+static uint32_t digit_value(char digit)
+{
+    uint32_t decimal = (uint32_t)digit - '0';
+    uint32_t letter = ((uint32_t)digit | 0x20U) - 'a';
+
+    if (decimal < 10)
+        return decimal;
+    return letter < 6 ? letter + 10 : 16;
+}
+
+/* A leading 0x overrides `base`. No digit may follow once the number has passed `limit`. */
+static bool parse(const char *word, uint32_t base, uint64_t limit, uint64_t *number)
+{
+    if (word[0] == '0' && (word[1] | 0x20) == 'x') {
+        base = 16;
+        word += 2;
+    }
+    *number = 0;
+    do {
+        uint32_t digit = digit_value(*word);
+
+        if (digit >= base || *number > limit)
+            return false;
+        *number = *number * base + digit;
+    } while (*++word);
+    return true;
+}
+
+bool nubi_cmd_hex(struct nubi_cmd *cmd, const char *word, uint64_t *number)
+{
+    if (parse(word, 16, ~(uint64_t)0 >> 4, number))
+        return true;
+    nubi_cmd_fail(cmd, "'%s' is not a hexadecimal number\n", word, 0);
+    return false;
+}
+
+bool nubi_cmd_offset(struct nubi_cmd *cmd, const char *word, uint32_t *offset)
+{
+    uint64_t number;
+
+    if (!parse(word, word[0] == '0' ? 8 : 10, NUBI_MAX_PEB_SIZE, &number)) {
+        nubi_cmd_fail(cmd, "'%s' is not a VID header offset\n", word, 0);
+        return false;
+    }
+    *offset = (uint32_t)number;
+    return true;
+}
