@@ -1,0 +1,164 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "attach.h"
+#include "report.h"
+#include "walk.h"
+
+#define WORKSPACE_ALIGNMENT 8U
+#define LINUX_BAD_PER_1024 20U
+#define LINUX_MAX_BAD_PER_1024 768U
+
+_Static_assert(sizeof(struct nubi) + WORKSPACE_ALIGNMENT + NUBI_MIN_BUFFER <=
+                   NUBI_WORKSPACE_SIZE(0, 0),
+               "the device fits the fixed part of the workspace");
+
+size_t nubi_workspace_size(const struct nubi_geometry *geometry)
+{
+    return NUBI_WORKSPACE_SIZE(geometry->block_count, geometry->page_size);
+}
+
+enum nubi_error nubi_check_flash(const struct nubi_flash *flash)
+{
+    if (!flash || !flash->ops || !flash->ops->read)
+        return NUBI_E_ARGUMENT;
+    if (flash->geometry.block_count - 1 >= NUBI_MAX_PEBS ||
+        flash->geometry.block_size - 512 > NUBI_MAX_PEB_SIZE - 512)
+        return NUBI_E_GEOMETRY;
+    return NUBI_OK;
+}
+
+static bool is_power_of_two(uint32_t value)
+{
+    return value && !(value & (value - 1));
+}
+
+static bool pages_fit(const struct nubi_geometry *geometry)
+{
+    return is_power_of_two(geometry->page_size) && is_power_of_two(geometry->sub_page_size) &&
+           geometry->sub_page_size <= geometry->page_size &&
+           !(geometry->block_size & (geometry->page_size - 1)) &&
+           geometry->first_block <= NUBI_NONE - geometry->block_count;
+}
+
+static struct nubi *lay_out(const struct nubi_config *config, const struct nubi_geometry *geometry)
+{
+    uint8_t *const start = config->workspace;
+    struct nubi *ubi = (void *)(start + -(uintptr_t)start % WORKSPACE_ALIGNMENT);
+    const size_t owners_size = sizeof(uint32_t) * geometry->block_count;
+
+    memset(ubi, 0, sizeof(*ubi));
+    ubi->buffer = (uint8_t *)(ubi + 1);
+    ubi->buffer_size = nubi_round_up(geometry->page_size, NUBI_MIN_BUFFER);
+    ubi->owners = (void *)(ubi->buffer + ubi->buffer_size);
+    memset(ubi->owners, 0, owners_size);
+    ubi->workspace = start;
+    ubi->spare = ubi->owners + geometry->block_count;
+    ubi->spare_size = config->workspace_size - (size_t)((uint8_t *)ubi->spare - start);
+    return ubi;
+}
+
+enum nubi_error nubi_set_up(struct nubi **ubi, const struct nubi_config *config)
+{
+    const enum nubi_error error = config ? nubi_check_flash(config->flash) : NUBI_E_ARGUMENT;
+    struct nubi_geometry geometry;
+    struct nubi *device;
+
+    if (error)
+        return error;
+    if (config->bad_per_1024 > LINUX_MAX_BAD_PER_1024)
+        return NUBI_E_ARGUMENT;
+    geometry = config->flash->geometry;
+    if (!geometry.sub_page_size)
+        geometry.sub_page_size = geometry.page_size;
+    if (geometry.chip_blocks < geometry.block_count)
+        geometry.chip_blocks = geometry.block_count;
+    if (!pages_fit(&geometry))
+        return NUBI_E_GEOMETRY;
+    if (!config->workspace || config->workspace_size < nubi_workspace_size(&geometry))
+        return NUBI_E_WORKSPACE;
+
+    device = lay_out(config, &geometry);
+    device->flash = *config->flash;
+    device->flash.geometry = geometry;
+    device->hooks = config->hooks;
+    device->flags = config->flags;
+    device->bad_per_1024 = config->bad_per_1024 ? config->bad_per_1024 : LINUX_BAD_PER_1024;
+    device->claim = nubi_map_claim;
+    if (config->flags & NUBI_CAREFUL)
+        device->method = NUBI_BY_CAREFUL_SCAN;
+    else if (config->flags & NUBI_SCAN)
+        device->method = NUBI_BY_SCAN;
+    *ubi = device;
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_attach_once(struct nubi *ubi)
+{
+    enum nubi_error error = nubi_walk_start(ubi);
+
+    ubi->last_key = 0;
+    if (!error && ubi->owners)
+        error = nubi_walk(ubi);
+    return error ? error : nubi_table_load(ubi);
+}
+
+enum nubi_error nubi_conclude(struct nubi *ubi, enum nubi_error error)
+{
+    ubi->failure = error;
+    if (error)
+        memset(ubi->name_hashes, 0, sizeof(ubi->name_hashes));
+    if (nubi_is_doubt(error))
+        nubi_report_error(ubi, NUBI_FAULT, error);
+    return error;
+}
+
+bool nubi_try_again(struct nubi *ubi, enum nubi_error *error)
+{
+    if (!nubi_is_doubt(*error) || ubi->failure)
+        return false;
+    if (ubi->method == NUBI_BY_CAREFUL_SCAN) {
+        nubi_report_error(ubi, NUBI_FAULT, *error);
+        return false;
+    }
+    nubi_report_error(ubi, NUBI_DOUBT, *error);
+    ubi->method = NUBI_BY_CAREFUL_SCAN;
+    *error = nubi_conclude(ubi, nubi_attach_once(ubi));
+    return !*error;
+}
+
+enum nubi_error nubi_attach(struct nubi **ubi, const struct nubi_config *config)
+{
+    struct nubi *device;
+    enum nubi_error error;
+
+    if (!ubi)
+        return NUBI_E_ARGUMENT;
+    *ubi = NULL;
+    error = nubi_set_up(&device, config);
+    if (error)
+        return error;
+    error = nubi_attach_once(device);
+    nubi_try_again(device, &error);
+    if (device->vid_offset && config->vid_offset && config->vid_offset != device->vid_offset) {
+        error = NUBI_E_VID_OFFSET;
+        nubi_report_numbers(device, NUBI_FAULT, error, NUBI_NONE, device->vid_offset,
+                            config->vid_offset);
+    }
+    if (!error)
+        *ubi = device;
+    return error;
+}
+
+void nubi_get_info(const struct nubi *ubi, struct nubi_info *info)
+{
+    info->geometry = ubi->flash.geometry;
+    info->method = (enum nubi_method)ubi->method;
+    info->vid_offset = ubi->vid_offset;
+    info->data_offset = ubi->data_offset;
+    info->leb_size = ubi->leb_size;
+    info->image_seq = ubi->image_seq;
+    info->volume_slots = nubi_slot_count(ubi);
+    info->anchor_peb = ubi->anchor_peb;
+    info->volume_count = 0;
+    for (uint32_t slot = 0; slot < NUBI_MAX_VOLUMES; slot++)
+        info->volume_count += ubi->name_hashes[slot] != 0;
+}

@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* What Linux demands of the table and of the LEBs under it. */
+#include "census.h"
+#include "report.h"
+
+static bool record_is_empty(const struct nubi_record *record)
+{
+    const uint8_t *bytes = (const uint8_t *)record;
+    uint8_t any = 0;
+
+    for (size_t i = 0; i < offsetof(struct nubi_record, crc); i++)
+        any |= bytes[i];
+    return !any;
+}
+
+static enum nubi_error audit_record(struct nubi *ubi, uint32_t slot, uint32_t *autoresized)
+{
+    const struct nubi_record *record = &ubi->record;
+    char name[sizeof(record->name)];
+    enum nubi_error error = nubi_table_fetch(ubi, slot);
+
+    if (error || record_is_empty(record))
+        return error;
+    if (!nubi_record_is_valid(record, ubi->leb_size) ||
+        (record->alignment != 1 && record->alignment % ubi->flash.geometry.page_size) ||
+        (record->flags & NUBI_VOLUME_AUTORESIZE && (*autoresized)++))
+        return NUBI_E_RECORD;
+    /* Looking a volume up by its name finds any other of that name. */
+    memcpy(name, record->name, sizeof(name));
+    return nubi_table_select(ubi, name, 0);
+}
+
+/* Whether all LEBs of the selected volume, or of the layout volume, agree with it and each other.
+ */
+static bool audit_lebs(struct nubi *ubi, uint32_t slot, enum nubi_level level)
+{
+    const bool layout = slot == NUBI_LAYOUT_SLOT;
+    uint32_t used_lebs = NUBI_NONE;
+    bool sound = true;
+
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+        const uint32_t key = nubi_owner(ubi, peb);
+        union nubi_header header;
+        enum nubi_error error;
+
+        if (NUBI_KEY_SLOT(key) != slot)
+            continue;
+        nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, nubi_peb_count(ubi));
+        error = nubi_read_vid(ubi, peb, &header);
+        if (!error && used_lebs == NUBI_NONE)
+            used_lebs = header.vid.used_lebs;
+        if (!error && (header.vid.used_lebs != used_lebs ||
+                       NUBI_KEY_LEB(key) >= (layout ? 2 : ubi->record.reserved_lebs) ||
+                       (layout ? used_lebs != 0 : !nubi_vid_fits_record(ubi, &header.vid))))
+            error = NUBI_E_LEB_MISMATCH;
+        if (error)
+            nubi_report(ubi, level, error, peb, key);
+        sound &= !error;
+    }
+    return sound;
+}
+
+/* The update marker has already voided a volume's LEBs, so a writer may clear them away. */
+static void audit_volume(struct nubi *ubi, uint32_t slot)
+{
+    const bool interrupted = ubi->record.kind & NUBI_RECORD_MARKER;
+
+    if (audit_lebs(ubi, slot, interrupted ? NUBI_WARNING : NUBI_FAULT) || !interrupted)
+        return;
+    ubi->window_key = NUBI_NONE;
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++)
+        if (NUBI_KEY_SLOT(nubi_owner(ubi, peb)) == slot)
+            nubi_set_owner(ubi, peb, NUBI_PEB_DIRTY);
+}
+
+static void audit_space(struct nubi *ubi)
+{
+    struct nubi_survey survey;
+    uint32_t needed;
+
+    if (nubi_count_space(ubi, &survey))
+        nubi_report_error(ubi, NUBI_FAULT, NUBI_E_TABLE);
+    else if (!nubi_space_suffices(&survey, &needed))
+        nubi_report_numbers(ubi, NUBI_FAULT, NUBI_E_OVERCOMMITTED, NUBI_NONE, survey.good_pebs,
+                            needed);
+}
+
+void nubi_audit(struct nubi *ubi, bool check_space)
+{
+    uint32_t autoresized = 0;
+
+    audit_lebs(ubi, NUBI_LAYOUT_SLOT, NUBI_FAULT);
+    for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
+        const enum nubi_error error = audit_record(ubi, slot, &autoresized);
+
+        if (error)
+            nubi_report_volume(ubi, NUBI_FAULT, error, slot);
+        else if (ubi->name_hashes[slot])
+            audit_volume(ubi, slot);
+    }
+    if (check_space)
+        audit_space(ubi);
+}
+
+bool nubi_table_copies_agree(struct nubi *ubi)
+{
+    uint32_t crcs[2];
+
+    for (uint32_t copy = 0; copy < 2; copy++) {
+        struct nubi_stream stream;
+        struct nubi_record record;
+        uint32_t peb;
+
+        if (nubi_map_lookup(ubi, NUBI_KEY(NUBI_LAYOUT_SLOT, copy), &peb) || peb == NUBI_NONE)
+            return false;
+        nubi_stream_open(ubi, &stream, &peb, 0);
+        for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
+            nubi_stream_take(ubi, &stream, &record, sizeof(record));
+            if (!nubi_record_decode(&record))
+                return false;
+            stream.crc = nubi_crc32(stream.crc, &record.crc, sizeof(record.crc));
+        }
+        crcs[copy] = stream.crc;
+    }
+    return crcs[0] == crcs[1];
+}

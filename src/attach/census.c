@@ -1,0 +1,192 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "census.h"
+#include "report.h"
+#include "walk.h"
+
+/* Linux gives up at this share of corrupt PEBs, or on a small partition at this count. */
+#define CORRUPT_SHARE 20U
+#define CORRUPT_COUNT 8U
+
+/* Under a damaged VID header, Linux keeps data that reads cleanly; the rest is a torn write. */
+static bool holds_clean_data(struct nubi *ubi, uint32_t peb)
+{
+    const uint32_t size = ubi->flash.geometry.block_size;
+    bool found = false;
+
+    ubi->owners[peb] &= ~NUBI_OWNER_SCRUB;
+    ubi->buffer_peb = NUBI_NONE;
+    for (uint32_t offset = ubi->data_offset, step; offset < size; offset += step) {
+        step = nubi_min(size - offset, ubi->buffer_size);
+        if (nubi_read_peb(ubi, peb, offset, ubi->buffer, step, NULL) == NUBI_E_IO)
+            return true;
+        found |= nubi_trim_blank(ubi->buffer, step) != 0;
+    }
+    return found && !(ubi->owners[peb] & NUBI_OWNER_SCRUB);
+}
+
+static enum nubi_peb_state state_of_internal(struct nubi *ubi, uint32_t peb,
+                                             const struct nubi_vid *vid)
+{
+    if (vid->volume_id == NUBI_ANCHOR_VOLUME_ID || vid->volume_id == NUBI_FASTMAP_VOLUME_ID)
+        return NUBI_PEB_FASTMAP;
+    if (NUBI_VID_COMPAT(vid) == NUBI_COMPAT_DELETE)
+        return NUBI_PEB_DIRTY;
+    if (NUBI_VID_COMPAT(vid) == NUBI_COMPAT_READ_ONLY) {
+        ubi->census.read_only = true;
+        nubi_report(ubi, NUBI_WARNING, NUBI_E_INCOMPATIBLE, peb, 0);
+    }
+    return NUBI_PEB_FOREIGN;
+}
+
+/* For a PEB without a usable VID header. */
+static enum nubi_peb_state state_of_unused(struct nubi *ubi, uint32_t peb,
+                                           const struct nubi_probe *probe, enum nubi_error status)
+{
+    if (probe->mark == NUBI_IO_BAD)
+        return NUBI_PEB_BAD;
+    if (peb >= ubi->end_peb)
+        return NUBI_PEB_DIRTY;
+    if (status == NUBI_E_BLANK) {
+        if (probe->ec_status == NUBI_E_BLANK)
+            return NUBI_PEB_BLANK;
+        return probe->ec_status || ubi->owners[peb] & NUBI_OWNER_SCRUB ? NUBI_PEB_DIRTY
+                                                                       : NUBI_PEB_FREE;
+    }
+    if (nubi_is_damage(status) && (probe->ec_status || !holds_clean_data(ubi, peb)))
+        return NUBI_PEB_DIRTY;
+    nubi_report(ubi, nubi_is_damage(status) ? NUBI_WARNING : NUBI_FAULT, status, peb, 0);
+    return NUBI_PEB_CORRUPT;
+}
+
+static void count_state(struct nubi *ubi, uint32_t peb, enum nubi_peb_state state)
+{
+    nubi_set_owner(ubi, peb, state);
+    if (state == NUBI_PEB_BAD)
+        ubi->owners[peb] = state;
+    ubi->census.bad_pebs += state == NUBI_PEB_BAD;
+    ubi->census.corrupt_pebs += state == NUBI_PEB_CORRUPT;
+    ubi->census.foreign_pebs += state == NUBI_PEB_FOREIGN;
+}
+
+/* Counts one PEB. `anchor_sqnum` is that of the newest anchor so far. */
+static enum nubi_error count_peb(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+                                 uint64_t *anchor_sqnum)
+{
+    const struct nubi_vid *vid = &probe->header.vid;
+    enum nubi_error status = NUBI_E_BLANK;
+    enum nubi_error error = NUBI_OK;
+
+    if (peb < ubi->end_peb) {
+        error = nubi_visit(ubi, peb, probe, &status);
+    } else {
+        probe->mark = nubi_query_bad(ubi, peb);
+        probe->ec_status = NUBI_E_BLANK;
+    }
+    if (error)
+        return error;
+    if (probe->mark == NUBI_IO_ERROR || (probe->ec_status == NUBI_E_IO && status != NUBI_E_IO))
+        nubi_report(ubi, NUBI_FAULT, NUBI_E_IO, peb, 0);
+    if (status) {
+        count_state(ubi, peb, state_of_unused(ubi, peb, probe, status));
+        return NUBI_OK;
+    }
+    if (probe->ec_status)
+        nubi_want_scrub(ubi, peb);
+    if (NUBI_VID_SQNUM(vid) > ubi->census.max_sqnum)
+        ubi->census.max_sqnum = NUBI_VID_SQNUM(vid);
+    if (!nubi_owner(ubi, peb))
+        count_state(ubi, peb, state_of_internal(ubi, peb, vid));
+    nubi_note_anchor(ubi, peb, vid, anchor_sqnum);
+    return NUBI_OK;
+}
+
+uint32_t nubi_fill_in_mean(const struct nubi *ubi, const struct nubi_wear_tally *tally,
+                           uint32_t *erase_counts)
+{
+    uint32_t unused;
+    const uint32_t mean = tally->count ? nubi_divide(tally->sum, tally->count, &unused) : 0;
+
+    for (uint32_t peb = 0; erase_counts && peb < nubi_peb_count(ubi); peb++)
+        if (erase_counts[peb] == NUBI_NONE)
+            erase_counts[peb] = mean;
+    return mean;
+}
+
+static enum nubi_error count_pebs(struct nubi *ubi, uint32_t *erase_counts)
+{
+    struct nubi_census *census = &ubi->census;
+    struct nubi_wear_tally tally = {0, 0};
+    uint64_t anchor_sqnum = 0;
+
+    census->min_erase_count = NUBI_MAX_ERASE_COUNT;
+    nubi_map_clear(ubi);
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+        struct nubi_probe probe;
+        const enum nubi_error error = count_peb(ubi, peb, &probe, &anchor_sqnum);
+
+        if (error)
+            return error;
+        if (erase_counts)
+            erase_counts[peb] = probe.ec_status ? NUBI_NONE : probe.erase_count;
+        if (probe.ec_status)
+            continue;
+        tally.sum += probe.erase_count;
+        tally.count++;
+        census->min_erase_count = nubi_min(census->min_erase_count, probe.erase_count);
+        if (probe.erase_count > census->max_erase_count)
+            census->max_erase_count = probe.erase_count;
+    }
+    census->mean_erase_count = nubi_fill_in_mean(ubi, &tally, erase_counts);
+    return NUBI_OK;
+}
+
+/* Fills each window that has a claim in it, once. Leftovers of removed volumes lose theirs. */
+static void settle_claims(struct nubi *ubi)
+{
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+        const uint32_t key = nubi_owner(ubi, peb);
+        enum nubi_error error;
+        uint32_t holder;
+
+        if (!NUBI_IS_KEY(key) || ubi->owners[peb] & NUBI_OWNER_VISITED)
+            continue;
+        if (NUBI_KEY_SLOT(key) != NUBI_LAYOUT_SLOT && !ubi->name_hashes[NUBI_KEY_SLOT(key)]) {
+            nubi_set_owner(ubi, peb, NUBI_PEB_DIRTY);
+            continue;
+        }
+        error = nubi_map_lookup(ubi, key, &holder);
+        if (error)
+            nubi_report_error(ubi, NUBI_FAULT, error);
+        for (uint32_t other = peb; other < nubi_peb_count(ubi); other++)
+            if (nubi_owner(ubi, other) / NUBI_WINDOW_LEBS == key / NUBI_WINDOW_LEBS)
+                ubi->owners[other] |= NUBI_OWNER_VISITED;
+    }
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++)
+        ubi->owners[peb] &= ~NUBI_OWNER_VISITED;
+}
+
+enum nubi_error nubi_census(struct nubi *ubi, uint32_t *erase_counts)
+{
+    struct nubi_census *census = &ubi->census;
+    enum nubi_error error;
+    uint32_t limit;
+
+    memset(census, 0, sizeof(*census));
+    ubi->method = NUBI_BY_CAREFUL_SCAN;
+    error = nubi_walk_start(ubi);
+    if (!error)
+        error = count_pebs(ubi, erase_counts);
+    if (!error)
+        error = nubi_table_load(ubi);
+    if (nubi_conclude(ubi, error))
+        return error;
+    settle_claims(ubi);
+    if (ubi->met & NUBI_MET_UNREADABLE && !census->fault)
+        nubi_report(ubi, NUBI_FAULT, NUBI_E_IO, NUBI_NONE, 0);
+    limit = (nubi_peb_count(ubi) - census->bad_pebs) / CORRUPT_SHARE;
+    if (census->corrupt_pebs >= (limit ? limit : CORRUPT_COUNT))
+        nubi_report_numbers(ubi, NUBI_FAULT, NUBI_E_CORRUPT, NUBI_NONE, census->corrupt_pebs,
+                            NUBI_NONE);
+    ubi->knowledge = NUBI_KNOWN_STATES;
+    return NUBI_OK;
+}

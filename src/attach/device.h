@@ -1,0 +1,129 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* An attached device. */
+#ifndef NUBI_DEVICE_H
+#define NUBI_DEVICE_H
+
+#include "../format/header.h"
+#include "../format/record.h"
+
+#define NUBI_READ_TRIES 4U
+
+/* A volume's slot is its id, or this for the layout volume. */
+#define NUBI_LAYOUT_SLOT NUBI_MAX_VOLUMES
+
+/* A key names a LEB in 28 bits, and is never below NUBI_MAX_PEBS. */
+#define NUBI_KEY(slot, leb) (((slot) + 1) * NUBI_MAX_PEBS + (leb))
+#define NUBI_KEY_SLOT(key) ((key) / NUBI_MAX_PEBS - 1)
+#define NUBI_KEY_LEB(key) ((key) % NUBI_MAX_PEBS)
+#define NUBI_IS_KEY(value) ((value) >= NUBI_MAX_PEBS)
+
+/*
+ * A PEB's owner word holds flags over the key of the LEB that it claims to
+ * hold. Without a claim it holds an enum nubi_peb_state, or 0 if that is unknown.
+ */
+#define NUBI_OWNER_MASK 0x0FFFFFFFU
+#define NUBI_OWNER_SCRUB 0x80000000U   /* a read needed ECC */
+#define NUBI_OWNER_CHECKED 0x40000000U /* its headers have been compared with its volume */
+#define NUBI_OWNER_VISITED 0x20000000U /* scratch for a pass over all PEBs */
+
+/* What a walk has met. */
+#define NUBI_MET_DAMAGE 0x01U     /* a damaged VID header, which could be an anchor's */
+#define NUBI_MET_LOST_DATA 0x02U  /* data under one: an empty static volume proves nothing */
+#define NUBI_MET_UNREADABLE 0x04U /* a PEB that Linux would stop at: nor does an unmapped LEB */
+#define NUBI_MET_COPY 0x08U       /* a LEB with the copy flag */
+
+/* The PEBs of a run of one volume's LEBs. */
+#define NUBI_WINDOW_LEBS 256U
+
+struct nubi;
+
+/* Is told that a PEB claims to hold a LEB. */
+typedef enum nubi_error nubi_claim_sink(struct nubi *ubi, uint32_t peb, uint32_t key);
+
+/* What nubi_census() counted. */
+struct nubi_census {
+    uint64_t max_sqnum;
+    uint32_t bad_pebs;
+    uint32_t corrupt_pebs;
+    uint32_t foreign_pebs;
+    uint32_t min_erase_count;
+    uint32_t mean_erase_count;
+    uint32_t max_erase_count;
+    enum nubi_error fault; /* the first finding that forbids writing */
+    bool read_only;        /* an unknown internal volume asks for it */
+};
+
+/* How far the owner words can be relied on. */
+enum nubi_knowledge {
+    NUBI_KNOWN_CLAIMS,  /* rival claims may stand, and other PEBs' states are unknown */
+    NUBI_KNOWN_STATES,  /* after a census */
+    NUBI_KNOWN_WRITABLE /* the writer has found no fault, and keeps them true */
+};
+
+/* The members in most use come first, where Thumb's short instructions reach them. */
+struct nubi {
+    uint8_t method;        /* enum nubi_method */
+    uint8_t met;           /* NUBI_MET_ */
+    uint8_t knowledge;     /* enum nubi_knowledge */
+    uint8_t marker_probes; /* how many more PEBs a quick scan may ask for an end marker */
+    struct nubi_flash flash;
+
+    uint32_t vid_offset;
+    uint32_t data_offset;
+    uint32_t image_seq;
+    uint32_t leb_size;
+    uint32_t end_peb; /* the PEB count, or where an end marker is */
+    uint32_t anchor_peb;
+
+    uint32_t *owners; /* a word for each PEB, or NULL: each window then takes a walk */
+    nubi_claim_sink *claim;
+    uint32_t window_key; /* of window[0], or NUBI_NONE */
+    uint32_t window_top; /* above the highest LEB claimed for that volume */
+
+    uint32_t table_peb;
+    uint32_t slot;      /* whose record is below, or NUBI_NONE */
+    uint32_t used_lebs; /* of that volume, or NUBI_NONE until it is measured */
+    uint32_t last_leb_size;
+
+    uint8_t *buffer; /* caches one aligned piece of a PEB */
+    uint32_t buffer_size;
+    uint32_t buffer_peb;
+    uint32_t buffer_offset;
+
+    /* Where the last error arose. The layers below leave these for nubi_report_error(). */
+    uint32_t last_peb;
+    uint32_t last_key;
+    uint32_t last_image_seq;
+
+    bool owners_borrowed; /* they lie in the load's destination */
+    struct nubi_hooks hooks;
+    struct nubi_record record;
+    uint16_t name_hashes[NUBI_MAX_VOLUMES]; /* 0 for an empty slot */
+    uint32_t window[NUBI_WINDOW_LEBS];
+
+    enum nubi_error failure; /* why the device serves nothing */
+    uint32_t flags;
+    uint32_t bad_per_1024;
+    struct nubi_census census;
+    void *workspace;
+    void *spare; /* the rest of the workspace, for the writer */
+    size_t spare_size;
+    bool writer_set_up;
+};
+
+static inline uint32_t nubi_peb_count(const struct nubi *ubi)
+{
+    return ubi->flash.geometry.block_count;
+}
+
+static inline uint32_t nubi_owner(const struct nubi *ubi, uint32_t peb)
+{
+    return ubi->owners[peb] & NUBI_OWNER_MASK;
+}
+
+static inline uint32_t nubi_slot_count(const struct nubi *ubi)
+{
+    return nubi_min(ubi->leb_size / NUBI_RECORD_SIZE, NUBI_MAX_VOLUMES);
+}
+
+#endif

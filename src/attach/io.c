@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "io.h"
+
+/* The CRC of this much is left to do when a transfer ends. */
+#define LAST_CRC_STEP 512U
+
+void nubi_progress(const struct nubi *ubi, enum nubi_stage stage, uint32_t done, uint32_t total)
+{
+    if (ubi->hooks.progress)
+        ubi->hooks.progress(ubi->hooks.context, stage, done, total);
+}
+
+void nubi_want_scrub(struct nubi *ubi, uint32_t peb)
+{
+    if (ubi->owners)
+        ubi->owners[peb] |= NUBI_OWNER_SCRUB;
+}
+
+enum nubi_io nubi_query_bad(struct nubi *ubi, uint32_t peb)
+{
+    const struct nubi_flash *flash = &ubi->flash;
+    enum nubi_io result = NUBI_IO_OK;
+
+    for (uint32_t tries = 0; flash->ops->is_bad && tries < NUBI_READ_TRIES; tries++) {
+        result = flash->ops->is_bad(flash->context, flash->geometry.first_block + peb);
+        if (result != NUBI_IO_ERROR)
+            break;
+    }
+    return result;
+}
+
+enum nubi_error nubi_read_peb(struct nubi *ubi, uint32_t peb, uint32_t offset, void *dst,
+                              uint32_t len, uint32_t *crc)
+{
+    const struct nubi_flash *flash = &ubi->flash;
+    enum nubi_io result =
+        flash->ops->read(flash->context, flash->geometry.first_block + peb, offset, dst, len);
+
+    ubi->last_peb = peb;
+    if (result >= NUBI_IO_ERROR)
+        return NUBI_E_IO;
+    /* Halving steps give the CRC long runs, and still let it end just behind the transfer. */
+    for (uint32_t done = 0, step; done < len; done += step) {
+        step = len - done;
+        if (flash->ops->wait) {
+            if (crc && step > LAST_CRC_STEP)
+                step /= 2;
+            result = flash->ops->wait(flash->context, done + step);
+        }
+        if (crc)
+            *crc = nubi_crc32(*crc, (const uint8_t *)dst + done, step);
+    }
+    if (result >= NUBI_IO_ERROR)
+        return NUBI_E_IO;
+    if (result != NUBI_IO_OK)
+        nubi_want_scrub(ubi, peb);
+    return result == NUBI_IO_UNCORRECTABLE ? NUBI_E_ECC : NUBI_OK;
+}
+
+void nubi_stream_open(struct nubi *ubi, struct nubi_stream *stream, const uint32_t *pebs,
+                      uint32_t offset)
+{
+    stream->peb = pebs;
+    stream->offset = ubi->data_offset + offset;
+    stream->crc = NUBI_CRC_INIT;
+    stream->failed = false;
+    ubi->buffer_peb = NUBI_NONE;
+}
+
+void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst, uint32_t len)
+{
+    const uint32_t peb_size = ubi->flash.geometry.block_size;
+
+    for (uint32_t done = 0, step; done < len; done += step) {
+        if (stream->offset == peb_size) {
+            stream->peb++;
+            stream->offset = ubi->data_offset;
+        }
+
+        const uint32_t skipped = stream->offset & (ubi->buffer_size - 1);
+        const uint32_t start = stream->offset - skipped;
+        const uint32_t size = nubi_min(ubi->buffer_size, peb_size - start);
+
+        if (ubi->buffer_peb != *stream->peb || ubi->buffer_offset != start) {
+            ubi->buffer_peb = *stream->peb;
+            ubi->buffer_offset = start;
+            /* A port that delivers nothing must not pass the last piece off as this one. */
+            memset(ubi->buffer, 0, size);
+            if (nubi_read_peb(ubi, *stream->peb, start, ubi->buffer, size, NULL) == NUBI_E_IO)
+                stream->failed = true;
+        }
+        step = nubi_min(len - done, size - skipped);
+        if (dst)
+            memcpy((uint8_t *)dst + done, ubi->buffer + skipped, step);
+        else
+            stream->crc = nubi_crc32(stream->crc, ubi->buffer + skipped, step);
+        stream->offset += step;
+    }
+}

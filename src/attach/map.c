@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "map.h"
+#include "copies.h"
+#include "walk.h"
+
+static void window_clear(struct nubi *ubi)
+{
+    memset(ubi->window, 0xFF, sizeof(ubi->window));
+    ubi->window_top = 0;
+}
+
+void nubi_map_clear(struct nubi *ubi)
+{
+    for (uint32_t peb = 0; ubi->owners && peb < nubi_peb_count(ubi); peb++)
+        ubi->owners[peb] &= NUBI_OWNER_SCRUB;
+    window_clear(ubi);
+}
+
+static enum nubi_error window_offer(struct nubi *ubi, uint32_t peb, uint32_t key)
+{
+    const uint32_t index = key - ubi->window_key;
+
+    if (NUBI_KEY_SLOT(key) != NUBI_KEY_SLOT(ubi->window_key))
+        return NUBI_OK;
+    if (NUBI_KEY_LEB(key) >= ubi->window_top)
+        ubi->window_top = NUBI_KEY_LEB(key) + 1;
+    return index < NUBI_WINDOW_LEBS ? nubi_choose_copy(ubi, key, &ubi->window[index], peb)
+                                    : NUBI_OK;
+}
+
+enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
+{
+    if (!ubi->owners)
+        return window_offer(ubi, peb, key);
+    /* Only a fastmap can give one PEB to two LEBs. */
+    if (nubi_owner(ubi, peb) && nubi_owner(ubi, peb) != key)
+        return NUBI_E_FASTMAP;
+    ubi->owners[peb] |= key;
+    return NUBI_OK;
+}
+
+static enum nubi_error window_fill(struct nubi *ubi)
+{
+    const uint32_t *const owners = ubi->owners;
+    const uint32_t count = nubi_peb_count(ubi);
+
+    if (!owners)
+        return nubi_walk(ubi);
+    window_clear(ubi);
+    for (uint32_t peb = 0; peb < count; peb++) {
+        const uint32_t key = owners[peb] & NUBI_OWNER_MASK;
+        const enum nubi_error error = key ? window_offer(ubi, peb, key) : NUBI_OK;
+
+        if (error)
+            return error;
+    }
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint32_t *peb)
+{
+    const uint32_t index = key % NUBI_WINDOW_LEBS;
+
+    if (ubi->window_key != key - index) {
+        enum nubi_error error;
+
+        ubi->window_key = key - index;
+        error = window_fill(ubi);
+        if (error) {
+            ubi->window_key = NUBI_NONE;
+            return error;
+        }
+    }
+    ubi->last_key = key;
+    *peb = ubi->window[index];
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
+                                struct nubi_probe *probe)
+{
+    enum nubi_error error = nubi_map_lookup(ubi, key, peb);
+
+    if (!error) {
+        error = nubi_verify_claim(ubi, key, peb, probe);
+        ubi->window[key % NUBI_WINDOW_LEBS] = *peb;
+    }
+    return error;
+}

@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "probe.h"
+
+enum nubi_error nubi_read_header(struct nubi *ubi, uint32_t peb, uint32_t offset, uint32_t magic,
+                                 union nubi_header *header)
+{
+    enum nubi_error error = NUBI_OK;
+
+    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+        /* A port that delivers nothing must not pass the last header off as this one. */
+        memset(header, 0, sizeof(*header));
+        error = nubi_read_peb(ubi, peb, offset, header, NUBI_HEADER_SIZE, NULL);
+        if (error != NUBI_E_IO) {
+            const enum nubi_error decoded = nubi_header_decode(header, magic);
+
+            if (!decoded || !error)
+                error = decoded;
+            if (!error || error == NUBI_E_BLANK)
+                break;
+        }
+    }
+    return error;
+}
+
+enum nubi_error nubi_read_vid(struct nubi *ubi, uint32_t peb, union nubi_header *header)
+{
+    const enum nubi_error error =
+        nubi_read_header(ubi, peb, ubi->vid_offset, NUBI_VID_MAGIC, header);
+
+    return error || nubi_vid_is_valid(&header->vid, ubi->leb_size) ? error : NUBI_E_HEADER;
+}
+
+static enum nubi_error adopt_ec(struct nubi *ubi, uint32_t peb, const struct nubi_ec *ec)
+{
+    const uint32_t peb_size = ubi->flash.geometry.block_size;
+    const enum nubi_error error = nubi_ec_validate(ec, peb_size);
+
+    if (error)
+        return error;
+    if (ec->version == NUBI_END_MARKER) {
+        ubi->end_peb = peb;
+        return NUBI_E_BLANK;
+    }
+    if (!ubi->image_seq)
+        ubi->image_seq = ec->image_seq;
+    ubi->last_image_seq = ec->image_seq;
+    if (ec->image_seq && ec->image_seq != ubi->image_seq)
+        return NUBI_E_IMAGE_SEQ;
+    if (!ubi->vid_offset) {
+        ubi->vid_offset = ec->vid_offset;
+        ubi->data_offset = ec->data_offset;
+        ubi->leb_size = peb_size - ec->data_offset;
+    }
+    return ec->vid_offset == ubi->vid_offset && ec->data_offset == ubi->data_offset ? NUBI_OK
+                                                                                    : NUBI_E_HEADER;
+}
+
+enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe)
+{
+    enum nubi_error error = NUBI_E_BLANK;
+
+    /* A failed query counts as "good": the headers and CRCs still have their say. */
+    probe->mark = nubi_query_bad(ubi, peb);
+    if (probe->mark != NUBI_IO_BAD) {
+        error = nubi_read_header(ubi, peb, 0, NUBI_EC_MAGIC, &probe->header);
+        if (!error)
+            error = adopt_ec(ubi, peb, &probe->header.ec);
+        probe->erase_count = probe->header.ec.erase_count;
+    }
+    probe->ec_status = error;
+    return error;
+}
+
+enum nubi_error nubi_probe(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe)
+{
+    const enum nubi_error error = nubi_probe_ec(ubi, peb, probe);
+
+    if (error && error != NUBI_E_IO && !nubi_is_damage(error))
+        return error;
+    return nubi_read_vid(ubi, peb, &probe->header);
+}
+
+uint32_t nubi_key_of(uint32_t volume_id, uint32_t leb)
+{
+    if (volume_id == NUBI_LAYOUT_VOLUME_ID)
+        return NUBI_KEY(NUBI_LAYOUT_SLOT, leb);
+    return volume_id < NUBI_MAX_VOLUMES ? NUBI_KEY(volume_id, leb) : 0;
+}

@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* The walk over PEBs, which also looks for a fastmap's anchor. */
+#include "map.h"
+#include "walk.h"
+
+/* Linux formats flash that is blank but for this many unreadable PEBs. */
+#define BLANK_FLASH_ECC_ERRORS 2U
+
+/* An end marker is the first PEB without a VID header, but dumps pad bad blocks with 0xFF. */
+#define END_MARKER_PROBES 8U
+
+enum nubi_error nubi_walk_start(struct nubi *ubi)
+{
+    enum nubi_error verdict = NUBI_E_BLANK;
+    uint32_t ecc_errors = 0;
+    struct nubi_probe probe;
+
+    ubi->met = 0;
+    ubi->knowledge = NUBI_KNOWN_CLAIMS;
+    ubi->vid_offset = 0;
+    ubi->image_seq = 0;
+    ubi->end_peb = nubi_peb_count(ubi);
+    ubi->anchor_peb = NUBI_NONE;
+    ubi->window_key = NUBI_NONE;
+    for (uint32_t peb = 0; peb < ubi->end_peb; peb++) {
+        const enum nubi_error error = nubi_probe_ec(ubi, peb, &probe);
+
+        if (!error)
+            return NUBI_OK;
+        nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, ubi->end_peb);
+        if (error != NUBI_E_BLANK && (error != NUBI_E_ECC || ++ecc_errors > BLANK_FLASH_ECC_ERRORS))
+            verdict = nubi_is_damage(error) ? NUBI_E_NO_UBI : error;
+    }
+    return verdict;
+}
+
+/* Notes what a PEB without a usable VID header may be hiding. */
+static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+                        enum nubi_error status)
+{
+    ubi->met |= NUBI_MET_DAMAGE;
+    /* A magic of 0 was cleared on purpose, ahead of a NOR erase. A torn header has no data. */
+    if (!nubi_is_damage(status))
+        ubi->met |= NUBI_MET_LOST_DATA | NUBI_MET_UNREADABLE;
+    else if (probe->header.vid.magic &&
+             nubi_read_header(ubi, peb, ubi->data_offset, 0, &probe->header) != NUBI_E_BLANK)
+        ubi->met |= NUBI_MET_LOST_DATA;
+}
+
+enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+                           enum nubi_error *status)
+{
+    const struct nubi_vid *vid = &probe->header.vid;
+    enum nubi_error found = NUBI_E_IO;
+    uint32_t key;
+
+    nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, ubi->end_peb);
+    if (ubi->method != NUBI_BY_CAREFUL_SCAN)
+        found = nubi_read_vid(ubi, peb, &probe->header);
+    if (found && (found != NUBI_E_BLANK || ubi->marker_probes)) {
+        found = nubi_probe(ubi, peb, probe);
+        if (found == NUBI_E_BLANK && probe->mark != NUBI_IO_BAD && ubi->marker_probes)
+            ubi->marker_probes = probe->ec_status ? ubi->marker_probes - 1 : 0;
+    }
+    *status = found;
+    if (found == NUBI_E_IMAGE_SEQ)
+        return found;
+    if (found) {
+        if (found != NUBI_E_BLANK)
+            note_damage(ubi, peb, probe, found);
+        return NUBI_OK;
+    }
+    if (vid->kind & NUBI_VID_COPY)
+        ubi->met |= NUBI_MET_COPY;
+    key = nubi_key_of(vid->volume_id, vid->leb);
+    if (key)
+        return ubi->claim(ubi, peb, key);
+    return NUBI_VID_COMPAT(vid) == NUBI_COMPAT_REJECT ? NUBI_E_INCOMPATIBLE : NUBI_OK;
+}
+
+enum nubi_error nubi_walk(struct nubi *ubi)
+{
+    uint64_t anchor_sqnum = 0;
+    struct nubi_probe probe;
+
+    ubi->marker_probes = END_MARKER_PROBES;
+    nubi_map_clear(ubi);
+    for (uint32_t peb = 0; peb < ubi->end_peb; peb++) {
+        enum nubi_error status;
+        enum nubi_error error;
+
+        if (peb == NUBI_FM_ANCHOR_PEBS && ubi->method == NUBI_BY_FASTMAP && anchor_sqnum &&
+            !(ubi->met & NUBI_MET_DAMAGE)) {
+            nubi_map_clear(ubi);
+            ubi->met = 0;
+            return nubi_walk_fastmap(ubi);
+        }
+        error = nubi_visit(ubi, peb, &probe, &status);
+        if (error)
+            return error;
+        if (!status)
+            nubi_note_anchor(ubi, peb, &probe.header.vid, &anchor_sqnum);
+    }
+    if (ubi->method == NUBI_BY_FASTMAP)
+        ubi->method = NUBI_BY_SCAN;
+    return NUBI_OK;
+}

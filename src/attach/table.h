@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* The volume table. It stays on the flash; the device keeps a hash of each name, and one record. */
+#ifndef NUBI_TABLE_H
+#define NUBI_TABLE_H
+
+#include "map.h"
+
+/* Whether every record of the copy in a PEB has a right CRC. Sets the name hashes by it. */
+bool nubi_table_read(struct nubi *ubi, uint32_t peb);
+
+/* Settles on copy 0, or after a careful scan on copy 1 if that one is missing or damaged. */
+enum nubi_error nubi_table_load(struct nubi *ubi);
+
+/* Makes ubi->record the one in a slot, whether valid, invalid or empty. */
+enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot);
+
+/* The same for a valid volume: by `name`, or if that is NULL by `id`. */
+enum nubi_error nubi_table_select(struct nubi *ubi, const char *name, uint32_t id);
+
+/* Whether a VID header agrees with ubi->record. */
+bool nubi_vid_fits_record(const struct nubi *ubi, const struct nubi_vid *vid);
+
+/* The usable bytes in each LEB of the selected volume. */
+static inline uint32_t nubi_usable_size(const struct nubi *ubi)
+{
+    return ubi->leb_size - ubi->record.data_pad;
+}
+
+static inline bool nubi_is_static(const struct nubi *ubi)
+{
+    return NUBI_RECORD_TYPE(&ubi->record) == NUBI_STATIC;
+}
+
+#endif

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "header.h"
+#include "record.h"
+
+#define HEADER_WORDS (NUBI_HEADER_SIZE / 4)
+
+enum nubi_error nubi_header_decode(union nubi_header *header, uint32_t magic)
+{
+    uint32_t common = 0xFFFFFFFFU;
+    uint32_t crc;
+
+    for (uint32_t i = 0; i < HEADER_WORDS; i++)
+        common &= header->words[i];
+    if (common == 0xFFFFFFFFU)
+        return NUBI_E_BLANK;
+    crc = nubi_crc32(NUBI_CRC_INIT, header->bytes, NUBI_HEADER_SIZE - 4);
+    nubi_swap_words(header->words, HEADER_WORDS);
+    if (header->words[0] != magic || header->words[HEADER_WORDS - 1] != crc)
+        return NUBI_E_CORRUPT;
+    return NUBI_OK;
+}
+
+void nubi_header_encode(union nubi_header *header)
+{
+    nubi_swap_words(header->words, HEADER_WORDS - 1);
+    header->words[HEADER_WORDS - 1] =
+        nubi_crc32(NUBI_CRC_INIT, header->bytes, NUBI_HEADER_SIZE - 4);
+    nubi_swap_words(&header->words[HEADER_WORDS - 1], 1);
+}
+
+enum nubi_error nubi_ec_validate(const struct nubi_ec *ec, uint32_t peb_size)
+{
+    if (ec->version >> 24 != NUBI_FORMAT_VERSION)
+        return NUBI_E_VERSION;
+    if (ec->erase_count_high || ec->erase_count > NUBI_MAX_ERASE_COUNT)
+        return NUBI_E_HEADER;
+    /* Both headers, and then room for one table record. */
+    if (ec->vid_offset < NUBI_HEADER_SIZE || ec->vid_offset >= peb_size ||
+        ec->data_offset < ec->vid_offset + NUBI_HEADER_SIZE ||
+        ec->data_offset > peb_size - NUBI_RECORD_SIZE)
+        return NUBI_E_HEADER;
+    return NUBI_OK;
+}
+
+static bool vid_names_a_leb(const struct nubi_vid *vid)
+{
+    const uint32_t compat = NUBI_VID_COMPAT(vid);
+    const uint32_t known = 1U << NUBI_COMPAT_DELETE | 1U << NUBI_COMPAT_READ_ONLY |
+                           1U << NUBI_COMPAT_PRESERVE | 1U << NUBI_COMPAT_REJECT;
+
+    if (vid->leb >= NUBI_MAX_PEBS)
+        return false;
+    if (vid->volume_id < NUBI_MAX_VOLUMES)
+        return compat == 0;
+    return vid->volume_id >= NUBI_LAYOUT_VOLUME_ID && vid->volume_id >> 31 == 0 && compat < 8 &&
+           (known >> compat & 1);
+}
+
+bool nubi_vid_is_valid(const struct nubi_vid *vid, uint32_t leb_size)
+{
+    const uint32_t usable = leb_size - vid->data_pad;
+    const uint32_t type_and_copy = vid->kind >> 8 & 0xFFFF;
+
+    if (!vid_names_a_leb(vid) || vid->data_pad >= leb_size / 2 || vid->data_size > usable)
+        return false;
+    if (type_and_copy == NUBI_DYNAMIC << 8)
+        return !(vid->used_lebs | vid->data_size | vid->data_crc);
+    if (vid->data_size == 0)
+        return false;
+    if (type_and_copy == (NUBI_DYNAMIC << 8 | 1))
+        return vid->used_lebs == 0;
+    return type_and_copy >> 1 == NUBI_STATIC << 7 && vid->leb < vid->used_lebs &&
+           (vid->leb + 1 == vid->used_lebs || vid->data_size == usable);
+}
+
+enum nubi_error nubi_decode_ec(const uint8_t bytes[NUBI_HEADER_SIZE], struct nubi_ec_header *header)
+{
+    union nubi_header raw;
+    enum nubi_error error;
+
+    memcpy(raw.bytes, bytes, NUBI_HEADER_SIZE);
+    error = nubi_header_decode(&raw, NUBI_EC_MAGIC);
+    if (error)
+        return raw.ec.magic == NUBI_EC_MAGIC ? NUBI_E_CORRUPT : NUBI_E_NO_UBI;
+    header->erase_count = raw.ec.erase_count;
+    header->vid_offset = raw.ec.vid_offset;
+    header->data_offset = raw.ec.data_offset;
+    header->image_seq = raw.ec.image_seq;
+    header->end_marker = raw.ec.version == NUBI_END_MARKER;
+    return nubi_ec_validate(&raw.ec, NUBI_MAX_PEB_SIZE);
+}

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* The survey of a device, and the description of a PEB. */
+#include "../attach/census.h"
+
+static enum nubi_error know_states(struct nubi *ubi)
+{
+    /* Flashing has emptied the owner words of everything that a census would find. */
+    if (ubi->failure == NUBI_E_SEQUENCE)
+        return ubi->failure;
+    return ubi->knowledge == NUBI_KNOWN_CLAIMS ? nubi_census(ubi, NULL) : ubi->failure;
+}
+
+enum nubi_error nubi_survey(struct nubi *ubi, struct nubi_survey *survey)
+{
+    const enum nubi_error error = ubi && survey ? know_states(ubi) : NUBI_E_ARGUMENT;
+
+    return error ? error : nubi_count_space(ubi, survey);
+}
+
+enum nubi_error nubi_inspect(struct nubi *ubi, uint32_t peb, struct nubi_peb *result)
+{
+    const enum nubi_error error = ubi && result ? know_states(ubi) : NUBI_E_ARGUMENT;
+    struct nubi_probe probe;
+    const struct nubi_vid *vid = &probe.header.vid;
+    uint32_t owner;
+    bool has_vid;
+
+    if (error)
+        return error;
+    if (peb >= nubi_peb_count(ubi))
+        return NUBI_E_RANGE;
+    owner = nubi_owner(ubi, peb);
+    probe.ec_status = NUBI_E_BLANK;
+    has_vid = peb < ubi->end_peb && !nubi_probe(ubi, peb, &probe);
+    result->state = NUBI_IS_KEY(owner) ? NUBI_PEB_USED : (enum nubi_peb_state)owner;
+    result->erase_count = probe.ec_status ? NUBI_NONE : probe.erase_count;
+    result->volume_id = has_vid ? vid->volume_id : NUBI_NONE;
+    result->leb = has_vid ? vid->leb : NUBI_NONE;
+    result->sqnum = has_vid ? NUBI_VID_SQNUM(vid) : 0;
+    result->wants_scrub = ubi->owners[peb] & NUBI_OWNER_SCRUB;
+    return NUBI_OK;
+}

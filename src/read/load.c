@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "load.h"
+
+enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, void *dst,
+                               uint32_t len, const struct nubi_vid *vid)
+{
+    enum nubi_error error = NUBI_OK;
+
+    if (peb == NUBI_NONE) {
+        memset(dst, 0xFF, len);
+        return NUBI_OK;
+    }
+    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+        /* The skip-check flag lapses once a read has failed: the CRC may yet save the LEB. */
+        const bool check = vid && (tries || !(ubi->record.flags & NUBI_VOLUME_SKIP_CHECK));
+        uint32_t crc = NUBI_CRC_INIT;
+
+        error = nubi_read_peb(ubi, peb, ubi->data_offset + offset, dst, len, check ? &crc : NULL);
+        if (check && error != NUBI_E_IO)
+            error = crc == vid->data_crc ? NUBI_OK : error ? error : NUBI_E_CRC;
+        if (!error)
+            break;
+    }
+    return error;
+}
+
+enum nubi_error nubi_load_leb(struct nubi *ubi, uint32_t leb, void *dst)
+{
+    struct nubi_probe probe;
+    uint32_t peb;
+    const enum nubi_error error = nubi_volume_locate(ubi, leb, &peb, &probe);
+
+    if (error)
+        return error;
+    /* The window is filled by now, and data is about to land on them. */
+    if (ubi->owners_borrowed)
+        ubi->owners = NULL;
+    return nubi_read_data(ubi, peb, 0, dst, nubi_leb_length(ubi, leb),
+                          nubi_is_static(ubi) ? &probe.header.vid : NULL);
+}
+
+enum nubi_error nubi_load_selected(struct nubi *ubi, void *dst, size_t capacity, size_t *length)
+{
+    enum nubi_error error = nubi_measure(ubi);
+    uint64_t size;
+
+    if (error)
+        return error;
+    size = nubi_measured_size(ubi);
+    if (size > capacity) {
+        *length = size == (size_t)size ? (size_t)size : (size_t)-1;
+        return NUBI_E_BUFFER;
+    }
+    for (uint32_t leb = 0; leb < ubi->used_lebs; leb++) {
+        nubi_progress(ubi, NUBI_STAGE_READ, leb, ubi->used_lebs);
+        error = nubi_load_leb(ubi, leb, (uint8_t *)dst + (size_t)leb * nubi_usable_size(ubi));
+        if (error)
+            return error;
+    }
+    *length = (size_t)size;
+    return NUBI_OK;
+}
+
+static enum nubi_error load_volume(struct nubi *ubi, const char *name, uint32_t id, void *dst,
+                                   size_t capacity, size_t *length)
+{
+    enum nubi_error error;
+
+    if (!ubi || !length || (!dst && capacity))
+        return NUBI_E_ARGUMENT;
+    *length = 0;
+    do {
+        error = nubi_select(ubi, name, id);
+        if (!error)
+            error = nubi_load_selected(ubi, dst, capacity, length);
+    } while (nubi_try_again(ubi, &error));
+    return error;
+}
+
+enum nubi_error nubi_load(struct nubi *ubi, const char *name, void *dst, size_t capacity,
+                          size_t *length)
+{
+    return name ? load_volume(ubi, name, 0, dst, capacity, length) : NUBI_E_ARGUMENT;
+}
+
+enum nubi_error nubi_load_id(struct nubi *ubi, uint32_t id, void *dst, size_t capacity,
+                             size_t *length)
+{
+    return load_volume(ubi, NULL, id, dst, capacity, length);
+}

@@ -1,0 +1,116 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* Reading parts of volumes. */
+#include "load.h"
+
+/* Reads part of a static LEB. The rest passes through the buffer, for the CRC. */
+static enum nubi_error read_checked_part(struct nubi *ubi, uint32_t leb, uint32_t offset, void *dst,
+                                         uint32_t len)
+{
+    struct nubi_probe probe;
+    struct nubi_stream stream;
+    uint32_t peb;
+    enum nubi_error error = nubi_volume_locate(ubi, leb, &peb, &probe);
+
+    if (error)
+        return error;
+    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+        nubi_stream_open(ubi, &stream, &peb, 0);
+        nubi_stream_take(ubi, &stream, NULL, offset);
+        error = nubi_read_peb(ubi, peb, stream.offset, dst, len, &stream.crc);
+        stream.offset += len;
+        nubi_stream_take(ubi, &stream, NULL, nubi_leb_length(ubi, leb) - offset - len);
+        if (error != NUBI_E_IO && stream.crc == probe.header.vid.data_crc)
+            return NUBI_OK;
+    }
+    return error ? error : stream.failed ? NUBI_E_IO : NUBI_E_CRC;
+}
+
+static enum nubi_error read_part(struct nubi *ubi, uint32_t leb, uint32_t offset, void *dst,
+                                 uint32_t len)
+{
+    enum nubi_error error;
+    uint32_t peb;
+
+    if (nubi_is_static(ubi) && len == nubi_leb_length(ubi, leb))
+        return nubi_load_leb(ubi, leb, dst);
+    if (nubi_is_static(ubi) && !(ubi->record.flags & NUBI_VOLUME_SKIP_CHECK))
+        return read_checked_part(ubi, leb, offset, dst, len);
+    error = nubi_volume_find_leb(ubi, leb, &peb);
+    return error ? error : nubi_read_data(ubi, peb, offset, dst, len, NULL);
+}
+
+static enum nubi_error open_handle(struct nubi *ubi, const struct nubi_volume *volume)
+{
+    const enum nubi_error error = nubi_select_handle(ubi, volume);
+
+    return error ? error : nubi_measure(ubi);
+}
+
+static enum nubi_error read_range(struct nubi *ubi, uint64_t offset, uint8_t *dst, size_t len)
+{
+    const uint64_t size = nubi_measured_size(ubi);
+    uint32_t start;
+    uint32_t leb;
+
+    if (offset > size || len > size - offset)
+        return NUBI_E_RANGE;
+    for (leb = nubi_divide(offset, nubi_usable_size(ubi), &start); len; leb++, start = 0) {
+        const uint32_t rest = nubi_usable_size(ubi) - start;
+        const uint32_t step = len < rest ? (uint32_t)len : rest;
+        enum nubi_error error;
+
+        nubi_progress(ubi, NUBI_STAGE_READ, leb, ubi->used_lebs);
+        error = read_part(ubi, leb, start, dst, step);
+        if (error)
+            return error;
+        dst += step;
+        len -= step;
+    }
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_read(struct nubi *ubi, const struct nubi_volume *volume, uint64_t offset,
+                          void *dst, size_t len)
+{
+    enum nubi_error error;
+
+    if (!ubi || !volume || (!dst && len))
+        return NUBI_E_ARGUMENT;
+    do {
+        error = open_handle(ubi, volume);
+        if (!error)
+            error = read_range(ubi, offset, dst, len);
+    } while (nubi_try_again(ubi, &error));
+    return error;
+}
+
+enum nubi_error nubi_leb_peb(struct nubi *ubi, const struct nubi_volume *volume, uint32_t leb,
+                             uint32_t *peb)
+{
+    enum nubi_error error;
+
+    if (!ubi || !volume || !peb)
+        return NUBI_E_ARGUMENT;
+    do {
+        error = open_handle(ubi, volume);
+        if (!error)
+            error = nubi_volume_find_leb(ubi, leb, peb);
+    } while (nubi_try_again(ubi, &error));
+    return error;
+}
+
+/* No careful scan follows a failed read of the data: a file system expects torn pages. */
+enum nubi_error nubi_leb_read(struct nubi *ubi, const struct nubi_volume *volume, uint32_t leb,
+                              uint32_t offset, void *dst, uint32_t len)
+{
+    uint32_t peb;
+    const enum nubi_error error =
+        dst || !len ? nubi_leb_peb(ubi, volume, leb, &peb) : NUBI_E_ARGUMENT;
+
+    /* NUBI_E_ECC promises bytes, which an unreadable header does not give. */
+    if (error)
+        return error == NUBI_E_ECC ? NUBI_E_CORRUPT : error;
+    if (offset > nubi_usable_size(ubi) || len > nubi_usable_size(ubi) - offset)
+        return NUBI_E_RANGE;
+    return len ? nubi_read_data(ubi, peb, offset, dst, len, NULL) : NUBI_OK;
+}

@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "volume.h"
+
+enum nubi_error nubi_select(struct nubi *ubi, const char *name, uint32_t id)
+{
+    return ubi->failure ? ubi->failure : nubi_table_select(ubi, name, id);
+}
+
+enum nubi_error nubi_select_handle(struct nubi *ubi, const struct nubi_volume *volume)
+{
+    const enum nubi_error error = nubi_select(ubi, NULL, volume->id);
+
+    if (error == NUBI_E_NOT_FOUND || (!error && !nubi_record_has_name(&ubi->record, volume->name)))
+        return NUBI_E_STALE;
+    return error;
+}
+
+/*
+ * A static volume ends with its highest LEB. A fastmap's sizes may be stale,
+ * and so may its claims, if the volume has since been rewritten shorter.
+ */
+static enum nubi_error measure_static(struct nubi *ubi)
+{
+    const uint32_t first_key = NUBI_KEY(ubi->slot, 0);
+    struct nubi_probe probe;
+    const struct nubi_vid *vid = &probe.header.vid;
+    uint32_t peb;
+    enum nubi_error error = nubi_map_lookup(ubi, first_key, &peb);
+
+    for (uint32_t top = ubi->window_top; !error && top;
+         top = nubi_min(top - 1, nubi_peb_count(ubi))) {
+        error = nubi_map_locate(ubi, first_key + top - 1, &peb, &probe);
+        if (error || peb == NUBI_NONE)
+            continue;
+        if (!nubi_vid_fits_record(ubi, vid))
+            return NUBI_E_LEB_MISMATCH;
+        if (vid->used_lebs != top) {
+            ubi->last_key++;
+            return NUBI_E_MISSING_LEB;
+        }
+        ubi->used_lebs = top;
+        ubi->last_leb_size = vid->data_size;
+        return NUBI_OK;
+    }
+    if (error)
+        return error;
+    if (ubi->method == NUBI_BY_FASTMAP || ubi->met & NUBI_MET_LOST_DATA)
+        return NUBI_E_MISSING_LEB;
+    ubi->used_lebs = 0;
+    ubi->last_leb_size = nubi_usable_size(ubi);
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_measure(struct nubi *ubi)
+{
+    if (ubi->record.kind & NUBI_RECORD_MARKER)
+        return NUBI_E_INTERRUPTED;
+    if (nubi_is_static(ubi))
+        return ubi->used_lebs == NUBI_NONE ? measure_static(ubi) : NUBI_OK;
+    ubi->used_lebs = ubi->record.reserved_lebs;
+    ubi->last_leb_size = nubi_usable_size(ubi);
+    return NUBI_OK;
+}
+
+uint64_t nubi_measured_size(const struct nubi *ubi)
+{
+    const uint32_t usable = nubi_usable_size(ubi);
+
+    return (uint64_t)ubi->used_lebs * usable - (usable - ubi->last_leb_size);
+}
+
+enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb,
+                                   struct nubi_probe *probe)
+{
+    const struct nubi_vid *vid = &probe->header.vid;
+    const enum nubi_error error = nubi_map_locate(ubi, NUBI_KEY(ubi->slot, leb), peb, probe);
+
+    if (error)
+        return error;
+    if (*peb == NUBI_NONE)
+        return nubi_is_static(ubi) || ubi->met & NUBI_MET_UNREADABLE ? NUBI_E_MISSING_LEB : NUBI_OK;
+    if (!nubi_vid_fits_record(ubi, vid) || (vid->used_lebs && vid->used_lebs != ubi->used_lebs))
+        return NUBI_E_LEB_MISMATCH;
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_volume_find_leb(struct nubi *ubi, uint32_t leb, uint32_t *peb)
+{
+    struct nubi_probe probe;
+    enum nubi_error error;
+
+    *peb = NUBI_NONE;
+    if (leb >= ubi->used_lebs)
+        return leb < ubi->record.reserved_lebs ? NUBI_OK : NUBI_E_RANGE;
+    error = nubi_map_lookup(ubi, NUBI_KEY(ubi->slot, leb), peb);
+    if (error || (*peb != NUBI_NONE && ubi->owners[*peb] & NUBI_OWNER_CHECKED))
+        return error;
+    error = nubi_volume_locate(ubi, leb, peb, &probe);
+    if (!error && *peb != NUBI_NONE)
+        ubi->owners[*peb] |= NUBI_OWNER_CHECKED;
+    return error;
+}
