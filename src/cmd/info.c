@@ -2,6 +2,7 @@
 /* `ubi info` and `ubi verify`. Labels and columns are U-Boot's, for the scripts that read them. */
 #include <nubi/inspect.h>
 
+#include "../format/bytes.h"
 #include "subcommand.h"
 
 /* `formats` holds `count` formats, each ended by a NUL and given one of `numbers`. */
@@ -76,8 +77,8 @@ static enum nubi_cmd_status show_device(struct nubi_cmd *cmd)
 static void show_record(struct nubi_cmd *cmd, const struct nubi_volume *volume, uint64_t size,
                         bool corrupted)
 {
-    uint64_t full_lebs = size ? size - 1 : 0;
-    uint32_t last_bytes = nubi_cmd_divide(&full_lebs, volume->leb_size) + (size != 0);
+    uint32_t rest;
+    uint32_t used_lebs = nubi_divide(size + volume->leb_size - 1, volume->leb_size, &rest);
     const uint32_t before[] = {
         volume->id,
         volume->reserved_lebs,
@@ -86,9 +87,9 @@ static void show_record(struct nubi_cmd *cmd, const struct nubi_volume *volume, 
         volume->type == NUBI_STATIC ? 4 : 3,
         (uint32_t)nubi_cmd_length(volume->name),
         volume->leb_size,
-        (uint32_t)full_lebs + (size != 0),
+        used_lebs,
     };
-    const uint32_t after[] = {last_bytes, corrupted, volume->interrupted,
+    const uint32_t after[] = {size ? rest + 1 : 0, corrupted, volume->interrupted,
                               (volume->flags & NUBI_VOLUME_SKIP_CHECK) != 0};
 
     show_numbers(cmd,

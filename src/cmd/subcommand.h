@@ -51,9 +51,6 @@ size_t nubi_cmd_length(const char *text);
 const char *nubi_cmd_after(const char *text, const char *prefix);
 bool nubi_cmd_equal(const char *text, const char *other);
 
-/* Returns the remainder. Many bootloaders lack the compiler's 64-bit division. */
-uint32_t nubi_cmd_divide(uint64_t *number, uint32_t divisor);
-
 #define NUBI_CMD_DIGITS 21U
 
 /* Fills `text` from its end with at least `width` digits, and returns the first. */

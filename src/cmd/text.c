@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 /* Words and numbers, without a C library. */
+#include "../format/bytes.h"
 #include "subcommand.h"
 
 size_t nubi_cmd_length(const char *text)
@@ -27,19 +28,13 @@ bool nubi_cmd_equal(const char *text, const char *other)
     return rest && !*rest;
 }
 
-uint32_t nubi_cmd_divide(uint64_t *number, uint32_t divisor)
+static uint32_t take_last_digit(uint64_t *number, uint32_t base)
 {
-    uint64_t rest = 0;
+    uint32_t rest;
+    uint64_t high = nubi_divide(*number >> 32, base, &rest);
 
-    for (int bit = 0; bit < 64; bit++) {
-        rest = rest << 1 | *number >> 63;
-        *number <<= 1;
-        if (rest >= divisor) {
-            rest -= divisor;
-            *number |= 1;
-        }
-    }
-    return (uint32_t)rest;
+    *number = high << 32 | nubi_divide((uint64_t)rest << 32 | (uint32_t)*number, base, &rest);
+    return rest;
 }
 
 const char *nubi_cmd_digits(char text[NUBI_CMD_DIGITS], uint64_t number, uint32_t base,
@@ -50,7 +45,7 @@ const char *nubi_cmd_digits(char text[NUBI_CMD_DIGITS], uint64_t number, uint32_
 
     *end = '\0';
     while (number || first > end - width)
-        *--first = "0123456789abcdef"[nubi_cmd_divide(&number, base)];
+        *--first = "0123456789abcdef"[take_last_digit(&number, base)];
     return first;
 }
 
