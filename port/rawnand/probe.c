@@ -1,0 +1,147 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* Holds the configuration against the chip, and sets up its ECC. */
+#include "rawnand.h"
+
+#define FEATURE_ARRAY_MODE 0x90U
+#define ARRAY_MODE_ECC 0x08U
+#define ID_ECC_ACTIVE 0x80U
+
+static bool config_is_valid(const struct nubi_rawnand_config *config)
+{
+    const struct nubi_rawnand_bus_ops *ops = config->bus.ops;
+    int ecc_choices = (config->ecc != NULL) + ((config->flags & NUBI_RAWNAND_ON_DIE_ECC) != 0) +
+                      ((config->flags & NUBI_RAWNAND_NO_ECC) != 0);
+
+    return ops && ops->command && ops->address && ops->read && ops->write &&
+           !ops->ecc_start == !ops->ecc_code && !ops->dma_start == !ops->dma_done &&
+           !ops->dma_start == !ops->dma_end && (config->bus.width == 1 || config->bus.width == 2) &&
+           config->clock.microseconds && config->buffer && ecc_choices == 1 &&
+           (config->flags & NAND_TABLE_FLAGS) != NAND_TABLE_FLAGS;
+}
+
+static bool has_micron_ecc(const struct nubi_rawnand *chip)
+{
+    return chip->id[0] == NAND_MICRON && chip->onfi && (chip->id[4] & 3) == 2;
+}
+
+static bool on_die_ecc_is_active(const struct nubi_rawnand *chip)
+{
+    return (has_micron_ecc(chip) || (chip->id[0] == NAND_KIOXIA && !nand_has_small_pages(chip))) &&
+           (chip->id[4] & ID_ECC_ACTIVE);
+}
+
+static enum nubi_probe start_on_die_ecc(struct nubi_rawnand *chip)
+{
+    uint8_t feature[4] = {ARRAY_MODE_ECC};
+
+    if (on_die_ecc_is_active(chip))
+        return NUBI_PROBE_OK;
+    if (!has_micron_ecc(chip))
+        return NUBI_PROBE_ECC;
+    nubi_nand_command_at(chip, NAND_SET_FEATURE, FEATURE_ARRAY_MODE);
+    nubi_nand_put_bytes(chip, feature, sizeof feature);
+    if (!nubi_nand_await(chip, NUBI_NAND_READ_LIMIT))
+        return NUBI_PROBE_BUS;
+    nubi_nand_command_at(chip, NAND_GET_FEATURE, FEATURE_ARRAY_MODE);
+    if (!nubi_nand_await_data(chip))
+        return NUBI_PROBE_BUS;
+    nubi_nand_get_bytes(chip, feature, sizeof feature);
+    return feature[0] & ARRAY_MODE_ECC ? NUBI_PROBE_OK : NUBI_PROBE_ECC;
+}
+
+/* The codes must keep clear of the bad-block mark and of a table's signature. */
+static bool codes_fit(const struct nubi_rawnand *chip)
+{
+    const struct nubi_ecc *ecc = &chip->ecc;
+    uint32_t flags = chip->config.flags;
+
+    if (chip->config.layout && chip->config.layout->position_count != ecc->steps * ecc->code_size)
+        return false;
+    for (uint32_t i = 0; i < ecc->steps * ecc->code_size; i++) {
+        uint32_t position = nand_code_position(chip, i / ecc->code_size, i % ecc->code_size);
+
+        if (position >= chip->spare_size ||
+            (!(flags & NUBI_RAWNAND_NO_MARKS) &&
+             position - nand_mark_offset(chip) < chip->config.bus.width) ||
+            ((flags & NUBI_RAWNAND_TABLE) &&
+             position - NAND_TABLE_SIGNATURE_OFFSET < NAND_TABLE_HEADER_SIZE))
+            return false;
+    }
+    return true;
+}
+
+static enum nubi_probe start_ecc(struct nubi_rawnand *chip)
+{
+    const struct nubi_rawnand_config *config = &chip->config;
+
+    if (config->flags & NUBI_RAWNAND_ON_DIE_ECC) {
+        /* The chip keeps its codes where the signature would be, and reports on one page only. */
+        chip->cache_reads = false;
+        return config->flags & NUBI_RAWNAND_TABLE ? NUBI_PROBE_ECC : start_on_die_ecc(chip);
+    }
+    if (on_die_ecc_is_active(chip))
+        return NUBI_PROBE_ECC;
+    if (config->ecc && (nubi_ecc_init(&chip->ecc, config->ecc, nand_page_size(chip),
+                                      chip->spare_size) != NUBI_OK ||
+                        !codes_fit(chip)))
+        return NUBI_PROBE_ECC;
+    return NUBI_PROBE_OK;
+}
+
+static bool sub_pages_fit(const struct nubi_rawnand *chip)
+{
+    uint32_t size = chip->config.sub_page_size;
+
+    if (size == 0 || size == nand_page_size(chip))
+        return true;
+    return !(chip->config.flags & NUBI_RAWNAND_ON_DIE_ECC) && nand_page_size(chip) % size == 0 &&
+           size >= chip->ecc.step_size && nand_page_size(chip) / size <= chip->programs_per_page;
+}
+
+static enum nubi_probe configure(struct nubi_rawnand *chip)
+{
+    const struct nubi_rawnand_config *config = &chip->config;
+    uint32_t table_blocks = config->flags & NAND_TABLE_FLAGS ? chip->flash.geometry.block_count : 0;
+    enum nubi_probe result;
+
+    if (config->buffer_size <
+        NUBI_RAWNAND_BUFFER_SIZE(nand_page_size(chip), chip->spare_size, table_blocks))
+        return NUBI_PROBE_BUFFER;
+    if (config->flags & NUBI_RAWNAND_NO_CACHE_READS)
+        chip->cache_reads = false;
+    result = start_ecc(chip);
+    if (result != NUBI_PROBE_OK)
+        return result;
+    if (!sub_pages_fit(chip) || nand_mark_offset(chip) > chip->spare_size - config->bus.width)
+        return NUBI_PROBE_CONFIG;
+    return table_blocks == 0 || nubi_nand_table_load(chip) ? NUBI_PROBE_OK : NUBI_PROBE_BUS;
+}
+
+enum nubi_probe nubi_rawnand_probe(struct nubi_rawnand *chip,
+                                   const struct nubi_rawnand_config *config)
+{
+    static const struct nubi_flash_ops plain = {.read = nubi_nand_read,
+                                                .is_bad = nubi_nand_is_bad,
+                                                .program = nubi_nand_program,
+                                                .erase = nubi_nand_erase,
+                                                .mark_bad = nubi_nand_mark_bad};
+    static const struct nubi_flash_ops with_dma = {.read = nubi_nand_read_start,
+                                                   .wait = nubi_nand_read_wait,
+                                                   .is_bad = nubi_nand_is_bad,
+                                                   .program = nubi_nand_program,
+                                                   .erase = nubi_nand_erase,
+                                                   .mark_bad = nubi_nand_mark_bad};
+    enum nubi_probe result;
+
+    *chip = (struct nubi_rawnand){.config = *config, .needs_reset = true};
+    if (!config_is_valid(&chip->config))
+        return NUBI_PROBE_CONFIG;
+    if (chip->config.buffer_size < NAND_SMALL_PAGE)
+        return NUBI_PROBE_BUFFER;
+    chip->flash.ops = chip->config.bus.ops->dma_start ? &with_dma : &plain;
+    chip->flash.context = chip;
+    if (!nubi_nand_recover(chip))
+        return NUBI_PROBE_BUS;
+    result = nubi_nand_identify(chip);
+    return result == NUBI_PROBE_OK ? configure(chip) : result;
+}

@@ -1,0 +1,211 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/*
+ * Reading, as a job that advances a page at a time. With DMA the next page is
+ * already on its way when wait() returns.
+ */
+#include "rawnand.h"
+
+/* The columns to transfer for a span: whole ECC steps, or without ECC whole bus words. */
+struct transfer {
+    uint32_t start;
+    uint32_t end;
+    uint8_t *data; /* the caller's buffer if the columns are just the span's, or else ours */
+};
+
+static struct nubi_span current_span(const struct nubi_rawnand *chip)
+{
+    return nubi_span_at(nand_page_size(chip), chip->job.offset, chip->job.len, chip->job.done);
+}
+
+static struct transfer transfer_for(const struct nubi_rawnand *chip, const struct nubi_span *span)
+{
+    uint32_t unit = chip->config.ecc ? chip->ecc.step_size : chip->config.bus.width;
+    struct transfer transfer = {0, nand_page_size(chip), nand_page(chip)};
+
+    if (!nand_has_small_pages(chip)) {
+        transfer.start = span->column & ~(unit - 1);
+        transfer.end = (span->column + span->len + unit - 1) & ~(unit - 1);
+    }
+    if (transfer.end - transfer.start == span->len)
+        transfer.data = chip->job.dst + span->at;
+    return transfer;
+}
+
+/*
+ * The page in the chip's register serves only reads that move forward in it,
+ * so that a repeated read senses the cells anew.
+ */
+static enum nubi_io open_page(struct nubi_rawnand *chip, const struct nubi_span *span,
+                              uint32_t column)
+{
+    uint32_t row = chip->job.row + span->page;
+
+    if (row == chip->open_row && span->column >= chip->open_column) {
+        nubi_nand_change_column(chip, column);
+    } else {
+        chip->open_result = nubi_nand_load(chip, row, column);
+        if (chip->open_result <= NUBI_IO_CORRECTED && !nand_has_small_pages(chip))
+            chip->open_row = row;
+    }
+    chip->open_column = span->column + span->len;
+    return chip->open_result;
+}
+
+/* The chip senses the next page while this one is transferred. */
+static enum nubi_io open_cached_page(struct nubi_rawnand *chip, const struct nubi_span *span,
+                                     uint32_t column)
+{
+    bool last = span->at + span->len == chip->job.len;
+
+    if (span->at == 0 && nubi_nand_load(chip, chip->job.row + span->page, 0) == NUBI_IO_ERROR)
+        return NUBI_IO_ERROR;
+    nubi_nand_command(chip, last ? NAND_READ_CACHE_END : NAND_READ_CACHE);
+    if (!nubi_nand_await_data(chip))
+        return NUBI_IO_ERROR;
+    if (column != 0)
+        nubi_nand_change_column(chip, column);
+    return NUBI_IO_OK;
+}
+
+static void transfer_steps(const struct nubi_rawnand *chip, const struct transfer *transfer)
+{
+    const struct nubi_rawnand_bus *bus = &chip->config.bus;
+    uint8_t *code = nand_codes(chip);
+
+    for (uint32_t at = 0; at < transfer->end - transfer->start; at += chip->ecc.step_size) {
+        bus->ops->ecc_start(bus->context);
+        bus->ops->read(bus->context, transfer->data + at, chip->ecc.step_size);
+        bus->ops->ecc_code(bus->context, code);
+        code += chip->ecc.code_size;
+    }
+}
+
+static void begin_page(struct nubi_rawnand *chip)
+{
+    const struct nubi_rawnand_bus *bus = &chip->config.bus;
+    struct nubi_span span = current_span(chip);
+    struct transfer transfer = transfer_for(chip, &span);
+    enum nubi_io result = chip->job.cached ? open_cached_page(chip, &span, transfer.start)
+                                           : open_page(chip, &span, transfer.start);
+
+    chip->job.result = nubi_io_worst(chip->job.result, result);
+    if (result == NUBI_IO_ERROR)
+        return;
+    if (chip->config.ecc && bus->ops->ecc_start)
+        transfer_steps(chip, &transfer);
+    else if (bus->ops->dma_start && span.len == nand_page_size(chip) &&
+             bus->ops->dma_start(bus->context, transfer.data, span.len))
+        chip->job.in_dma = true;
+    else
+        bus->ops->read(bus->context, transfer.data, transfer.end - transfer.start);
+}
+
+static bool await_dma(struct nubi_rawnand *chip)
+{
+    const struct nubi_rawnand_bus *bus = &chip->config.bus;
+    struct nubi_deadline deadline = nubi_deadline_in(&chip->config.clock, NUBI_NAND_READ_LIMIT);
+    bool done = false;
+
+    while (!done && nubi_deadline_allows(&deadline))
+        done = bus->ops->dma_done(bus->context);
+    bus->ops->dma_end(bus->context);
+    chip->job.in_dma = false;
+    chip->needs_reset = !done;
+    return done;
+}
+
+static enum nubi_io correct_steps(const struct nubi_rawnand *chip, const struct transfer *transfer)
+{
+    const struct nubi_rawnand_bus *bus = &chip->config.bus;
+    const struct nubi_ecc *ecc = &chip->ecc;
+    uint32_t first = transfer->start / ecc->step_size;
+    enum nubi_io result = NUBI_IO_OK;
+
+    if (transfer->end != nand_page_size(chip))
+        nubi_nand_change_column(chip, nand_page_size(chip));
+    bus->ops->read(bus->context, nand_spare(chip), chip->spare_size);
+    for (uint32_t n = 0; first + n < transfer->end / ecc->step_size; n++) {
+        uint8_t *data = transfer->data + n * ecc->step_size;
+        uint8_t *computed = nand_codes(chip) + n * ecc->code_size;
+        uint8_t stored[NUBI_ECC_MAX_CODE_SIZE];
+
+        for (uint32_t i = 0; i < ecc->code_size; i++)
+            stored[i] = nand_spare(chip)[nand_code_position(chip, first + n, i)];
+        if (!bus->ops->ecc_start)
+            nubi_ecc_compute(ecc, data, computed);
+        result = nubi_io_worst(result,
+                               nubi_ecc_verdict(ecc, nubi_ecc_repair(ecc, data, stored, computed)));
+    }
+    return result;
+}
+
+/* Some small-page chips go on to load the next page once their last byte is read. */
+static enum nubi_io leave_page(struct nubi_rawnand *chip, enum nubi_io result)
+{
+    if (nand_has_small_pages(chip) && !nubi_nand_await(chip, NUBI_NAND_READ_LIMIT))
+        result = NUBI_IO_ERROR;
+    if (result > NUBI_IO_CORRECTED)
+        chip->open_row = NUBI_NONE;
+    return result;
+}
+
+static enum nubi_io end_page(struct nubi_rawnand *chip)
+{
+    struct nubi_span span = current_span(chip);
+    struct transfer transfer = transfer_for(chip, &span);
+    enum nubi_io result = NUBI_IO_OK;
+
+    if (chip->job.in_dma && !await_dma(chip))
+        return leave_page(chip, NUBI_IO_ERROR);
+    if (chip->config.ecc)
+        result = correct_steps(chip, &transfer);
+    if (transfer.data != chip->job.dst + span.at)
+        memcpy(chip->job.dst + span.at, transfer.data + (span.column - transfer.start), span.len);
+    chip->job.done += span.len;
+    return leave_page(chip, result);
+}
+
+enum nubi_io nubi_nand_read_start(void *context, uint32_t block, uint32_t offset, void *dst,
+                                  uint32_t len)
+{
+    struct nubi_rawnand *chip = context;
+
+    chip->job.dst = dst;
+    chip->job.row = block * chip->block_pages;
+    chip->job.offset = offset;
+    chip->job.len = len;
+    chip->job.done = 0;
+    chip->job.cached = chip->cache_reads && current_span(chip).len < len;
+    chip->job.result = NUBI_IO_OK;
+    begin_page(chip);
+    return chip->job.result == NUBI_IO_ERROR ? NUBI_IO_ERROR : NUBI_IO_OK;
+}
+
+enum nubi_io nubi_nand_read_wait(void *context, uint32_t n)
+{
+    struct nubi_rawnand *chip = context;
+
+    while (chip->job.done < n && chip->job.result != NUBI_IO_ERROR) {
+        chip->job.result = nubi_io_worst(chip->job.result, end_page(chip));
+        if (chip->job.done < chip->job.len && chip->job.result != NUBI_IO_ERROR)
+            begin_page(chip);
+    }
+    return chip->job.result;
+}
+
+enum nubi_io nubi_nand_read(void *context, uint32_t block, uint32_t offset, void *dst, uint32_t len)
+{
+    nubi_nand_read_start(context, block, offset, dst, len);
+    return nubi_nand_read_wait(context, len);
+}
+
+/* Into nand_spare(), without ECC. */
+enum nubi_io nubi_nand_read_spare(struct nubi_rawnand *chip, uint32_t row)
+{
+    const struct nubi_rawnand_bus *bus = &chip->config.bus;
+
+    if (nubi_nand_load(chip, row, nand_page_size(chip)) == NUBI_IO_ERROR)
+        return NUBI_IO_ERROR;
+    bus->ops->read(bus->context, nand_spare(chip), chip->spare_size);
+    return leave_page(chip, NUBI_IO_OK);
+}
