@@ -60,7 +60,9 @@ enum nubi_error {
     NUBI_E_NO_FASTMAP,
     NUBI_E_IMAGE,
     NUBI_E_IMAGE_GEOMETRY,
-    NUBI_E_IMAGE_SIZE
+    NUBI_E_IMAGE_SIZE,
+    NUBI_E_MAPPED,
+    NUBI_E_BAD_BLOCK /* only logged */
 };
 
 /* A short lower-case text that names the cause. Never NULL. */

@@ -126,6 +126,8 @@ void nubi_sim_schedule(struct nubi_sim *sim, enum nubi_sim_mishap mishap, uint64
     sim->mishap = mishap;
     sim->writes_to_mishap = writes + 1;
     sim->struck = false;
+    /* Clones of one flash should not all tear alike. */
+    sim->random ^= scramble((uint32_t)writes);
 }
 
 bool nubi_sim_power_on(struct nubi_sim *sim)

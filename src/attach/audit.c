@@ -13,14 +13,13 @@ static bool record_is_empty(const struct nubi_record *record)
     return !any;
 }
 
-static enum nubi_error audit_record(struct nubi *ubi, uint32_t slot, uint32_t *autoresized)
+static enum nubi_error audit_record(struct nubi *ubi, uint32_t *autoresized)
 {
     const struct nubi_record *record = &ubi->record;
     char name[sizeof(record->name)];
-    enum nubi_error error = nubi_table_fetch(ubi, slot);
 
-    if (error || record_is_empty(record))
-        return error;
+    if (record_is_empty(record))
+        return NUBI_OK;
     if (!nubi_record_is_valid(record, ubi->leb_size) ||
         (record->alignment != 1 && record->alignment % ubi->flash.geometry.page_size) ||
         (record->flags & NUBI_VOLUME_AUTORESIZE && (*autoresized)++))
@@ -87,11 +86,14 @@ static void audit_space(struct nubi *ubi)
 
 void nubi_audit(struct nubi *ubi, bool check_space)
 {
+    struct nubi_stream stream;
     uint32_t autoresized = 0;
 
     audit_lebs(ubi, NUBI_LAYOUT_SLOT, NUBI_FAULT);
     for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
-        const enum nubi_error error = audit_record(ubi, slot, &autoresized);
+        const enum nubi_error error = nubi_table_take(ubi, &stream, slot, slot == 0)
+                                          ? audit_record(ubi, &autoresized)
+                                          : NUBI_E_TABLE;
 
         if (error)
             nubi_report_volume(ubi, NUBI_FAULT, error, slot);

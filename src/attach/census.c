@@ -14,10 +14,9 @@ static bool holds_clean_data(struct nubi *ubi, uint32_t peb)
     bool found = false;
 
     ubi->owners[peb] &= ~NUBI_OWNER_SCRUB;
-    ubi->buffer_peb = NUBI_NONE;
     for (uint32_t offset = ubi->data_offset, step; offset < size; offset += step) {
         step = nubi_min(size - offset, ubi->buffer_size);
-        if (nubi_read_peb(ubi, peb, offset, ubi->buffer, step, NULL) == NUBI_E_IO)
+        if (nubi_read_peb(ubi, peb, offset, nubi_scratch(ubi), step, NULL) == NUBI_E_IO)
             return true;
         found |= nubi_trim_blank(ubi->buffer, step) != 0;
     }
@@ -100,25 +99,33 @@ static enum nubi_error count_peb(struct nubi *ubi, uint32_t peb, struct nubi_pro
     return NUBI_OK;
 }
 
-uint32_t nubi_fill_in_mean(const struct nubi *ubi, const struct nubi_wear_tally *tally,
-                           uint32_t *erase_counts)
+void nubi_tally_wear(struct nubi_wear_tally *tally, uint32_t erase_count)
+{
+    if (!tally->count++ || erase_count < tally->min)
+        tally->min = erase_count;
+    if (erase_count > tally->max)
+        tally->max = erase_count;
+    tally->sum += erase_count;
+}
+
+void nubi_sum_up_wear(struct nubi *ubi, const struct nubi_wear_tally *tally, uint32_t *erase_counts)
 {
     uint32_t unused;
     const uint32_t mean = tally->count ? nubi_divide(tally->sum, tally->count, &unused) : 0;
 
+    ubi->census.min_erase_count = tally->min;
+    ubi->census.mean_erase_count = mean;
+    ubi->census.max_erase_count = tally->max;
     for (uint32_t peb = 0; erase_counts && peb < nubi_peb_count(ubi); peb++)
         if (erase_counts[peb] == NUBI_NONE)
             erase_counts[peb] = mean;
-    return mean;
 }
 
 static enum nubi_error count_pebs(struct nubi *ubi, uint32_t *erase_counts)
 {
-    struct nubi_census *census = &ubi->census;
-    struct nubi_wear_tally tally = {0, 0};
+    struct nubi_wear_tally tally = {0};
     uint64_t anchor_sqnum = 0;
 
-    census->min_erase_count = NUBI_MAX_ERASE_COUNT;
     nubi_map_clear(ubi);
     for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
         struct nubi_probe probe;
@@ -128,16 +135,17 @@ static enum nubi_error count_pebs(struct nubi *ubi, uint32_t *erase_counts)
             return error;
         if (erase_counts)
             erase_counts[peb] = probe.ec_status ? NUBI_NONE : probe.erase_count;
-        if (probe.ec_status)
-            continue;
-        tally.sum += probe.erase_count;
-        tally.count++;
-        census->min_erase_count = nubi_min(census->min_erase_count, probe.erase_count);
-        if (probe.erase_count > census->max_erase_count)
-            census->max_erase_count = probe.erase_count;
+        if (!probe.ec_status)
+            nubi_tally_wear(&tally, probe.erase_count);
     }
-    census->mean_erase_count = nubi_fill_in_mean(ubi, &tally, erase_counts);
+    nubi_sum_up_wear(ubi, &tally, erase_counts);
     return NUBI_OK;
+}
+
+void nubi_clear_visits(struct nubi *ubi)
+{
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++)
+        ubi->owners[peb] &= ~NUBI_OWNER_VISITED;
 }
 
 /* Fills each window that has a claim in it, once. Leftovers of removed volumes lose theirs. */
@@ -161,8 +169,7 @@ static void settle_claims(struct nubi *ubi)
             if (nubi_owner(ubi, other) / NUBI_WINDOW_LEBS == key / NUBI_WINDOW_LEBS)
                 ubi->owners[other] |= NUBI_OWNER_VISITED;
     }
-    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++)
-        ubi->owners[peb] &= ~NUBI_OWNER_VISITED;
+    nubi_clear_visits(ubi);
 }
 
 enum nubi_error nubi_census(struct nubi *ubi, uint32_t *erase_counts)

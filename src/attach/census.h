@@ -30,15 +30,22 @@ bool nubi_space_suffices(const struct nubi_survey *survey, uint32_t *needed);
 /* Whether the two table copies are there and alike. */
 bool nubi_table_copies_agree(struct nubi *ubi);
 
-/* Gathers erase counts for their mean. */
+/* Gathers erase counts. Start it zeroed. */
 struct nubi_wear_tally {
     uint64_t sum;
     uint32_t count;
+    uint32_t min;
+    uint32_t max;
 };
 
-/* The mean, which also takes the place of each NUBI_NONE in `erase_counts`, unless that is NULL. */
-uint32_t nubi_fill_in_mean(const struct nubi *ubi, const struct nubi_wear_tally *tally,
-                           uint32_t *erase_counts);
+void nubi_tally_wear(struct nubi_wear_tally *tally, uint32_t erase_count);
+
+/* Sets the figures in ubi->census. The mean replaces each NUBI_NONE in `erase_counts`, if given. */
+void nubi_sum_up_wear(struct nubi *ubi, const struct nubi_wear_tally *tally,
+                      uint32_t *erase_counts);
+
+/* Clears every NUBI_OWNER_VISITED. */
+void nubi_clear_visits(struct nubi *ubi);
 
 static inline void nubi_set_owner(struct nubi *ubi, uint32_t peb, uint32_t key_or_state)
 {

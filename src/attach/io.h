@@ -19,6 +19,13 @@ enum nubi_io nubi_query_bad(struct nubi *ubi, uint32_t peb);
 enum nubi_error nubi_read_peb(struct nubi *ubi, uint32_t peb, uint32_t offset, void *dst,
                               uint32_t len, uint32_t *crc);
 
+/* The device's buffer, for a use that ends before the next call that reads or writes. */
+static inline uint8_t *nubi_scratch(struct nubi *ubi)
+{
+    ubi->buffer_peb = NUBI_NONE;
+    return ubi->buffer;
+}
+
 /* Reads the data areas of a list of PEBs in small steps, through the device's buffer. */
 struct nubi_stream {
     const uint32_t *peb;

@@ -34,15 +34,21 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
     return verdict;
 }
 
-/* Notes what a PEB without a usable VID header may be hiding. */
+/*
+ * Notes what a PEB without a usable VID header may be hiding. A torn header
+ * has no data behind it. A half-done erase spoils both headers throughout,
+ * where decay leaves most of their words alone.
+ */
 static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
                         enum nubi_error status)
 {
+    const struct nubi_vid *vid = &probe->header.vid;
+    const bool decayed = status == NUBI_E_ECC && (vid->magic == NUBI_VID_MAGIC || !vid->unused2);
+
     ubi->met |= NUBI_MET_DAMAGE;
-    /* A magic of 0 was cleared on purpose, ahead of a NOR erase. A torn header has no data. */
     if (!nubi_is_damage(status))
         ubi->met |= NUBI_MET_LOST_DATA | NUBI_MET_UNREADABLE;
-    else if (probe->header.vid.magic &&
+    else if ((decayed || !probe->ec_status) &&
              nubi_read_header(ubi, peb, ubi->data_offset, 0, &probe->header) != NUBI_E_BLANK)
         ubi->met |= NUBI_MET_LOST_DATA;
 }

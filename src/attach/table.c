@@ -6,34 +6,34 @@ static uint16_t name_hash(const char *name)
     return (uint16_t)(nubi_crc32(NUBI_CRC_INIT, name, nubi_name_len(name)) | 1);
 }
 
-/* Reads the records from `first` to before `end`. The last stays in ubi->record. */
-static bool read_records(struct nubi *ubi, uint32_t first, uint32_t end)
+bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot, bool first)
 {
-    struct nubi_record *record = &ubi->record;
-    struct nubi_stream stream;
-    uint32_t tries = 0;
-
     ubi->slot = NUBI_NONE;
     ubi->used_lebs = NUBI_NONE;
-    while (tries++ < NUBI_READ_TRIES) {
-        nubi_stream_open(ubi, &stream, &ubi->table_peb, first * NUBI_RECORD_SIZE);
-        for (;; tries = 1) {
-            nubi_stream_take(ubi, &stream, record, NUBI_RECORD_SIZE);
-            if (!nubi_record_decode(record))
-                break;
-            ubi->name_hashes[first] = record->reserved_lebs ? name_hash(record->name) : 0;
-            if (++first == end)
-                return true;
-        }
+    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+        if (first || tries)
+            nubi_stream_open(ubi, stream, &ubi->table_peb, slot * NUBI_RECORD_SIZE);
+        nubi_stream_take(ubi, stream, &ubi->record, NUBI_RECORD_SIZE);
+        if (nubi_record_decode(&ubi->record))
+            return true;
     }
     return false;
 }
 
 bool nubi_table_read(struct nubi *ubi, uint32_t peb)
 {
+    const struct nubi_record *record = &ubi->record;
+    struct nubi_stream stream;
+
     ubi->table_peb = peb;
     memset(ubi->name_hashes, 0, sizeof(ubi->name_hashes));
-    return read_records(ubi, 0, nubi_slot_count(ubi));
+    for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
+        if (!nubi_table_take(ubi, &stream, slot, slot == 0))
+            return false;
+        if (record->reserved_lebs)
+            ubi->name_hashes[slot] = name_hash(record->name);
+    }
+    return true;
 }
 
 enum nubi_error nubi_table_load(struct nubi *ubi)
@@ -59,7 +59,9 @@ enum nubi_error nubi_table_load(struct nubi *ubi)
 
 enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot)
 {
-    if (ubi->slot != slot && !read_records(ubi, slot, slot + 1))
+    struct nubi_stream stream;
+
+    if (ubi->slot != slot && !nubi_table_take(ubi, &stream, slot, true))
         return NUBI_E_TABLE;
     ubi->slot = slot;
     return NUBI_OK;

@@ -5,6 +5,12 @@
 
 #include "map.h"
 
+/*
+ * Reads a slot of the copy in ubi->table_peb into ubi->record; false if its CRC
+ * stays wrong. Unless it is the `first`, the stream has just read the slot before.
+ */
+bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot, bool first);
+
 /* Whether every record of the copy in a PEB has a right CRC. Sets the name hashes by it. */
 bool nubi_table_read(struct nubi *ubi, uint32_t peb);
 

@@ -38,16 +38,18 @@ const char *nubi_strerror(enum nubi_error error)
         [NUBI_E_EXISTS] = "volume name or id is taken",
         [NUBI_E_TABLE_FULL] = "volume table is full",
         [NUBI_E_NO_SPACE] = "not enough free PEBs",
-        [NUBI_E_TOO_BIG] = "data does not fit the volume",
+        [NUBI_E_TOO_BIG] = "more data than the volume or the stated size holds",
         [NUBI_E_VOLUME_TYPE] = "not possible with this volume type",
         [NUBI_E_ALIGNMENT] = "not a multiple of the page size",
         [NUBI_E_NEED_BUFFER] = "pieces of a static volume need a LEB buffer",
         [NUBI_E_SEQUENCE] = "call does not fit the update or flashing in progress",
-        [NUBI_E_WORN] = "too many blocks failed in a row",
+        [NUBI_E_WORN] = "a block failed and cannot be replaced, or too many in a row",
         [NUBI_E_NO_FASTMAP] = "this device cannot hold a fastmap",
         [NUBI_E_IMAGE] = "not a whole, sound UBI image",
-        [NUBI_E_IMAGE_GEOMETRY] = "image is for another flash geometry",
+        [NUBI_E_IMAGE_GEOMETRY] = "image's size or headers do not suit the flash geometry",
         [NUBI_E_IMAGE_SIZE] = "image does not fit the good PEBs",
+        [NUBI_E_MAPPED] = "LEB is already mapped",
+        [NUBI_E_BAD_BLOCK] = "block failed and is now marked bad",
     };
 
     return (size_t)error < sizeof(texts) / sizeof(texts[0]) ? texts[error] : "unknown error";

@@ -17,10 +17,9 @@ static enum nubi_error check_leb(struct nubi *ubi, uint32_t leb)
         return error;
     if (nubi_is_static(ubi))
         return nubi_check_data(ubi, peb, &probe.header.vid);
-    ubi->buffer_peb = NUBI_NONE;
     for (uint32_t done = 0, step; !error && done < len; done += step) {
         step = nubi_min(len - done, ubi->buffer_size);
-        error = nubi_read_data(ubi, peb, done, ubi->buffer, step, NULL);
+        error = nubi_read_data(ubi, peb, done, nubi_scratch(ubi), step, NULL);
     }
     return error;
 }

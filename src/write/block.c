@@ -1,0 +1,240 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "../attach/report.h"
+#include "writer.h"
+
+static enum nubi_error write_result(enum nubi_io result)
+{
+    return result == NUBI_IO_OK ? NUBI_OK : result == NUBI_IO_WORN ? NUBI_E_WORN : NUBI_E_IO;
+}
+
+static enum nubi_error read_back(struct nubi *ubi, uint32_t peb, uint32_t offset, uint32_t len,
+                                 uint32_t expected_crc)
+{
+    enum nubi_error error = NUBI_OK;
+
+    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+        uint32_t crc = NUBI_CRC_INIT;
+
+        error = NUBI_OK;
+        for (uint32_t done = 0, step; !error && done < len; done += step) {
+            step = nubi_min(len - done, ubi->buffer_size);
+            error = nubi_read_peb(ubi, peb, offset + done, memset(nubi_scratch(ubi), 0x55, step),
+                                  step, &crc);
+        }
+        if (!error && crc == expected_crc)
+            return NUBI_OK;
+    }
+    return error == NUBI_E_IO ? error : NUBI_E_WORN;
+}
+
+enum nubi_error nubi_program(struct nubi *ubi, uint32_t peb, uint32_t offset, const void *data,
+                             uint32_t len, bool verify)
+{
+    const struct nubi_flash *flash = &ubi->flash;
+    const enum nubi_error error = write_result(
+        flash->ops->program(flash->context, flash->geometry.first_block + peb, offset, data, len));
+
+    ubi->last_peb = peb;
+    if (error || !(verify || ubi->flags & NUBI_VERIFY))
+        return error;
+    return read_back(ubi, peb, offset, len, nubi_crc32(NUBI_CRC_INIT, data, len));
+}
+
+static void put_ec_header(struct nubi *ubi, uint32_t peb, uint8_t *dst)
+{
+    union nubi_header header;
+
+    memset(&header, 0, sizeof(header));
+    header.ec.magic = NUBI_EC_MAGIC;
+    header.ec.version = NUBI_FORMAT_VERSION << 24;
+    header.ec.erase_count = nubi_writer(ubi)->erase_counts[peb];
+    header.ec.vid_offset = ubi->vid_offset;
+    header.ec.data_offset = ubi->data_offset;
+    header.ec.image_seq = ubi->image_seq;
+    nubi_header_encode(&header);
+    memcpy(dst, &header, sizeof(header));
+}
+
+static enum nubi_error write_ec_header(struct nubi *ubi, uint32_t peb)
+{
+    const uint32_t len = nubi_round_up(NUBI_HEADER_SIZE, ubi->flash.geometry.sub_page_size);
+    uint8_t *bytes = memset(nubi_scratch(ubi), 0xFF, len);
+
+    put_ec_header(ubi, peb, bytes);
+    return nubi_program(ubi, peb, 0, bytes, len, false);
+}
+
+enum nubi_error nubi_write_headers(struct nubi *ubi, uint32_t peb, const struct nubi_vid *vid,
+                                   bool verify)
+{
+    const uint32_t sub_page = ubi->flash.geometry.sub_page_size;
+    const uint32_t end = nubi_round_up(ubi->vid_offset + NUBI_HEADER_SIZE, sub_page);
+    const bool ec_due = nubi_owner(ubi, peb) == NUBI_PEB_ERASED;
+    /* Headers that share a page take one program. */
+    const uint32_t start =
+        ec_due && end <= ubi->flash.geometry.page_size ? 0 : ubi->vid_offset & ~(sub_page - 1);
+    const enum nubi_error error = ec_due && start ? write_ec_header(ubi, peb) : NUBI_OK;
+    uint8_t *bytes = memset(nubi_scratch(ubi), 0xFF, end - start);
+    union nubi_header header;
+
+    nubi_set_owner(ubi, peb, NUBI_PEB_DIRTY);
+    if (error)
+        return error;
+    if (!start)
+        put_ec_header(ubi, peb, bytes);
+    memset(&header, 0, sizeof(header));
+    header.vid = *vid;
+    nubi_header_encode(&header);
+    memcpy(bytes + (ubi->vid_offset - start), &header, sizeof(header));
+    return nubi_program(ubi, peb, start, bytes, end - start, verify);
+}
+
+bool nubi_read_any_ec(struct nubi *ubi, uint32_t peb, union nubi_header *header)
+{
+    return !nubi_read_header(ubi, peb, 0, NUBI_EC_MAGIC, header) &&
+           !nubi_ec_validate(&header->ec, ubi->flash.geometry.block_size);
+}
+
+/* NOR may erase a block from its end, so sound headers could outlive their data. */
+static enum nubi_error spoil_headers(struct nubi *ubi, uint32_t peb)
+{
+    static const uint8_t zeros[4] = {0};
+    union nubi_header header;
+    uint32_t vid_offset = ubi->vid_offset;
+    enum nubi_error error = NUBI_OK;
+
+    if (nubi_read_any_ec(ubi, peb, &header)) {
+        vid_offset = header.ec.vid_offset;
+        error = nubi_program(ubi, peb, 0, zeros, sizeof(zeros), false);
+    }
+    if (!error && !nubi_read_header(ubi, peb, vid_offset, NUBI_VID_MAGIC, &header))
+        error = nubi_program(ubi, peb, vid_offset, zeros, sizeof(zeros), false);
+    return error;
+}
+
+static enum nubi_error erase_once(struct nubi *ubi, uint32_t peb)
+{
+    const struct nubi_flash *flash = &ubi->flash;
+    uint32_t *erase_count = &nubi_writer(ubi)->erase_counts[peb];
+    enum nubi_error error = flash->geometry.page_size == 1 ? spoil_headers(ubi, peb) : NUBI_OK;
+
+    if (!error)
+        error = write_result(flash->ops->erase(flash->context, flash->geometry.first_block + peb));
+    ubi->last_peb = peb;
+    ubi->owners[peb] = error ? NUBI_PEB_DIRTY : NUBI_PEB_ERASED;
+    *erase_count += *erase_count != NUBI_MAX_ERASE_COUNT;
+    return error;
+}
+
+static enum nubi_error mark_bad(struct nubi *ubi, uint32_t peb)
+{
+    const struct nubi_flash *flash = &ubi->flash;
+
+    if (!flash->ops->is_bad || !flash->ops->mark_bad ||
+        ++nubi_writer(ubi)->failures >= NUBI_MAX_FAILURES)
+        return NUBI_E_WORN;
+    if (flash->ops->mark_bad(flash->context, flash->geometry.first_block + peb))
+        return NUBI_E_IO;
+    ubi->owners[peb] = NUBI_PEB_BAD;
+    ubi->census.bad_pebs++;
+    nubi_report(ubi, NUBI_WARNING, NUBI_E_BAD_BLOCK, peb, 0);
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_erase(struct nubi *ubi, uint32_t peb)
+{
+    const enum nubi_error error = erase_once(ubi, peb);
+
+    return error == NUBI_E_WORN ? mark_bad(ubi, peb) : error;
+}
+
+static enum nubi_error make_free(struct nubi *ubi, uint32_t peb)
+{
+    struct nubi_writer *writer = nubi_writer(ubi);
+    const enum nubi_error error = write_ec_header(ubi, peb);
+
+    ubi->owners[peb] = error ? NUBI_PEB_DIRTY : NUBI_PEB_FREE;
+    writer->least_wear = nubi_min(writer->least_wear, writer->erase_counts[peb]);
+    return error;
+}
+
+static enum nubi_error fill_and_verify(struct nubi *ubi, uint32_t peb, uint8_t pattern)
+{
+    const uint32_t size = ubi->flash.geometry.block_size;
+    enum nubi_error error = erase_once(ubi, peb);
+
+    for (uint32_t done = 0, step; !error && done < size; done += step) {
+        step = nubi_min(size - done, ubi->buffer_size);
+        error = nubi_program(ubi, peb, done, memset(nubi_scratch(ubi), pattern, step), step, true);
+    }
+    /* Flips in a block just written will only grow. */
+    return !error && ubi->owners[peb] & NUBI_OWNER_SCRUB ? NUBI_E_WORN : error;
+}
+
+enum nubi_error nubi_retire(struct nubi *ubi, uint32_t peb)
+{
+    static const uint8_t patterns[] = {0xA5, 0x5A, 0x00};
+    enum nubi_error error = NUBI_OK;
+
+    for (size_t i = 0; !error && i < sizeof(patterns); i++)
+        error = fill_and_verify(ubi, peb, patterns[i]);
+    if (!error)
+        error = erase_once(ubi, peb);
+    if (!error)
+        error = make_free(ubi, peb);
+    return error == NUBI_E_WORN ? mark_bad(ubi, peb) : error;
+}
+
+enum nubi_error nubi_recycle(struct nubi *ubi, uint32_t peb)
+{
+    enum nubi_error error = NUBI_OK;
+
+    nubi_progress(ubi, NUBI_STAGE_ERASE, peb, nubi_peb_count(ubi));
+    if (nubi_owner(ubi, peb) != NUBI_PEB_ERASED)
+        error = nubi_erase(ubi, peb);
+    if (error || nubi_owner(ubi, peb) == NUBI_PEB_BAD)
+        return error;
+    error = make_free(ubi, peb);
+    if (!error)
+        nubi_writer(ubi)->failures = 0;
+    return error == NUBI_E_WORN ? nubi_retire(ubi, peb) : error;
+}
+
+/* A header that cannot be read now may be the newest. */
+static uint64_t sqnum_of(struct nubi *ubi, uint32_t peb)
+{
+    union nubi_header header;
+    const uint32_t offset =
+        nubi_read_any_ec(ubi, peb, &header) ? header.ec.vid_offset : ubi->vid_offset;
+
+    return nubi_read_header(ubi, peb, offset, NUBI_VID_MAGIC, &header)
+               ? (uint64_t)-1
+               : NUBI_VID_SQNUM(&header.vid);
+}
+
+enum nubi_error nubi_erase_oldest_first(struct nubi *ubi, uint32_t state,
+                                        enum nubi_error (*erase)(struct nubi *, uint32_t))
+{
+    for (;;) {
+        uint32_t oldest = NUBI_NONE;
+        uint64_t oldest_sqnum = 0;
+        enum nubi_error error;
+
+        for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+            uint64_t sqnum;
+
+            if (nubi_owner(ubi, peb) != state)
+                continue;
+            sqnum = sqnum_of(ubi, peb);
+            if (oldest == NUBI_NONE || sqnum < oldest_sqnum) {
+                oldest = peb;
+                oldest_sqnum = sqnum;
+            }
+        }
+        if (oldest == NUBI_NONE)
+            return NUBI_OK;
+        error = erase(ubi, oldest);
+        if (error)
+            return error;
+    }
+}

@@ -1,0 +1,272 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/*
+ * Writing a fastmap with empty pools. It is generated twice, first for its
+ * CRC and then for the flash, and never held.
+ */
+#include "../format/crc.h"
+#include "../format/fastmap.h"
+#include "writer.h"
+
+struct fastmap_writer {
+    struct nubi *ubi;
+    struct nubi_fm_super super;
+    struct nubi_pen pen;
+    bool writing;
+    uint32_t size; /* so far */
+    uint32_t crc;
+    enum nubi_error error;
+};
+
+enum fastmap_list { FM_FREE, FM_USED, FM_SCRUB, FM_ERASE, FM_UNLISTED };
+
+static uint32_t fastmap_blocks(const struct nubi *ubi)
+{
+    return nubi_fm_block_count(nubi_peb_count(ubi), ubi->leb_size,
+                               nubi_writer(ubi)->old_fastmap_size);
+}
+
+bool nubi_fastmap_is_possible(struct nubi *ubi)
+{
+    /* No list has a place for a PEB that must be kept and holds no LEB. */
+    return nubi_peb_count(ubi) > NUBI_FM_ANCHOR_PEBS && !ubi->census.corrupt_pebs &&
+           !ubi->census.foreign_pebs && fastmap_blocks(ubi) <= NUBI_FM_MAX_BLOCKS &&
+           ubi->leb_size % 4 == 0;
+}
+
+static void emit(struct fastmap_writer *out, uint32_t word)
+{
+    struct nubi *ubi = out->ubi;
+
+    nubi_swap_words(&word, 1);
+    if (!out->writing) {
+        out->crc = nubi_crc32(out->crc, &word, sizeof(word));
+    } else if (!out->error && out->size / ubi->leb_size < out->super.block_count) {
+        if (out->size % ubi->leb_size == 0) {
+            out->pen.peb = out->super.pebs[out->size / ubi->leb_size];
+            out->pen.offset = 0;
+            out->pen.programmed = 0;
+        }
+        out->error = nubi_pen_append(ubi, &out->pen, &word, sizeof(word));
+        if (!out->error && (out->size + sizeof(word)) % ubi->leb_size == 0)
+            out->error = nubi_pen_flush(ubi, &out->pen, 0);
+    }
+    out->size += sizeof(word);
+}
+
+static void emit_record(struct fastmap_writer *out, const void *record, uint32_t words)
+{
+    for (uint32_t i = 0; i < words; i++)
+        emit(out, ((const uint32_t *)record)[i]);
+}
+
+static void emit_zeros(struct fastmap_writer *out, uint32_t bytes)
+{
+    for (; bytes; bytes -= 4)
+        emit(out, 0);
+}
+
+static void emit_pool(struct fastmap_writer *out, uint32_t largest_size)
+{
+    const struct nubi_fm_pool pool = {NUBI_FM_POOL_MAGIC, largest_size};
+
+    emit_record(out, &pool, NUBI_FM_WORDS(pool));
+    emit_zeros(out, NUBI_FM_POOL_BYTES);
+}
+
+/* Goes by the VISITED flag, as a read between the two passes may add a wish for scrubbing. */
+static enum fastmap_list list_of(const struct nubi *ubi, uint32_t peb)
+{
+    const uint32_t owner = nubi_owner(ubi, peb);
+    const bool flips = ubi->owners[peb] & NUBI_OWNER_VISITED;
+
+    if (NUBI_IS_KEY(owner))
+        return flips ? FM_SCRUB : FM_USED;
+    if (owner == NUBI_PEB_BAD || owner == NUBI_PEB_FASTMAP)
+        return FM_UNLISTED;
+    return owner == NUBI_PEB_FREE && !flips ? FM_FREE : FM_ERASE;
+}
+
+static void emit_lists(struct fastmap_writer *out)
+{
+    struct nubi *ubi = out->ubi;
+    /* Linux adopts the pools' largest sizes, and these are the ones that it would pick. */
+    const uint32_t wanted = nubi_min(nubi_peb_count(ubi) / 100 * 5, NUBI_FM_MAX_POOL);
+    const uint32_t pool_size = wanted < NUBI_FM_MIN_POOL ? NUBI_FM_MIN_POOL : wanted;
+    struct nubi_fm_counts counts = {.magic = NUBI_FM_COUNTS_MAGIC, .bad = ubi->census.bad_pebs};
+    uint32_t *const counters[] = {&counts.free, &counts.used, &counts.scrub, &counts.erase};
+    struct nubi_info info;
+
+    nubi_get_info(ubi, &info);
+    counts.volumes = info.volume_count + 1;
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++)
+        if (list_of(ubi, peb) != FM_UNLISTED)
+            ++*counters[list_of(ubi, peb)];
+    emit_record(out, &counts, NUBI_FM_WORDS(counts));
+    emit_pool(out, pool_size);
+    emit_pool(out, pool_size / 2);
+    for (uint32_t list = FM_FREE; list < FM_UNLISTED; list++) {
+        for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+            const struct nubi_fm_wear wear = {peb, nubi_writer(ubi)->erase_counts[peb]};
+
+            if (list_of(ubi, peb) == list)
+                emit_record(out, &wear, NUBI_FM_WORDS(wear));
+        }
+    }
+}
+
+/* Takes a static volume's sizes from its highest LEB, as a scan would, even if it is damaged. */
+static enum nubi_error static_sizes(struct nubi *ubi, struct nubi_fm_volume *volume)
+{
+    union nubi_header header;
+    uint32_t highest = 0;
+    uint32_t holder = NUBI_NONE;
+
+    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
+        if (NUBI_KEY_SLOT(nubi_owner(ubi, peb)) == volume->id && nubi_owner(ubi, peb) > highest) {
+            highest = nubi_owner(ubi, peb);
+            holder = peb;
+        }
+    }
+    memset(&header, 0, sizeof(header));
+    if (holder != NUBI_NONE && nubi_read_vid(ubi, holder, &header))
+        return NUBI_E_NO_FASTMAP;
+    volume->used_lebs = header.vid.used_lebs;
+    volume->last_leb_bytes = header.vid.data_size;
+    return NUBI_OK;
+}
+
+static enum nubi_error describe_volume(struct nubi *ubi, uint32_t slot,
+                                       struct nubi_fm_volume *volume)
+{
+    const bool layout = slot == NUBI_LAYOUT_SLOT;
+    const enum nubi_error error = layout ? NUBI_OK : nubi_table_fetch(ubi, slot);
+
+    memset(volume, 0, sizeof(*volume));
+    volume->magic = NUBI_FM_VOLUME_MAGIC;
+    volume->eba_magic = NUBI_FM_EBA_MAGIC;
+    volume->id = layout ? NUBI_LAYOUT_VOLUME_ID : slot;
+    volume->type = NUBI_FM_TYPE(layout ? NUBI_DYNAMIC : NUBI_RECORD_TYPE(&ubi->record));
+    volume->data_pad = layout ? 0 : ubi->record.data_pad;
+    volume->leb_count = layout ? 2 : ubi->record.reserved_lebs;
+    volume->used_lebs = volume->leb_count;
+    volume->last_leb_bytes = ubi->leb_size - volume->data_pad;
+    return error || layout || !nubi_is_static(ubi) ? error : static_sizes(ubi, volume);
+}
+
+static void emit_volume(struct fastmap_writer *out, uint32_t slot)
+{
+    struct nubi_fm_volume volume;
+
+    out->error = describe_volume(out->ubi, slot, &volume);
+    emit_record(out, &volume, NUBI_FM_WORDS(volume));
+    for (uint32_t leb = 0; !out->error && leb < volume.leb_count; leb++) {
+        uint32_t peb = NUBI_NONE;
+
+        out->error = nubi_map_lookup(out->ubi, NUBI_KEY(slot, leb), &peb);
+        emit(out, peb);
+    }
+}
+
+static void emit_contents(struct fastmap_writer *out)
+{
+    const struct nubi_fm_super *super = &out->super;
+
+    out->size = 0;
+    emit_record(out, super, NUBI_FM_WORDS(*super));
+    for (uint32_t i = 0; i < NUBI_FM_MAX_BLOCKS; i++)
+        emit(out, i < super->block_count ? nubi_writer(out->ubi)->erase_counts[super->pebs[i]] : 0);
+    emit_zeros(out, NUBI_FM_SUPER_PADDING);
+    emit_lists(out);
+    for (uint32_t slot = 0; !out->error && slot <= NUBI_LAYOUT_SLOT; slot++)
+        if (slot == NUBI_LAYOUT_SLOT || out->ubi->name_hashes[slot])
+            emit_volume(out, slot);
+}
+
+/* Linux wants every block of a fastmap where an anchor may be. LEBs move out to make room. */
+static enum nubi_error make_anchor_room(struct nubi *ubi)
+{
+    for (uint32_t peb = 0; nubi_anchor_room(ubi) < fastmap_blocks(ubi); peb++) {
+        enum nubi_error error = NUBI_OK;
+
+        if (peb == NUBI_FM_ANCHOR_PEBS)
+            return NUBI_E_NO_SPACE;
+        if (NUBI_IS_KEY(nubi_owner(ubi, peb)))
+            error = nubi_move(ubi, peb, NUBI_FOR_EVICTION);
+        if (error && !nubi_stayed_put(error))
+            return error;
+    }
+    return NUBI_OK;
+}
+
+static enum nubi_error open_blocks(struct fastmap_writer *out)
+{
+    enum nubi_error error = make_anchor_room(out->ubi);
+
+    for (uint32_t i = 0; !error && i < out->super.block_count; i++) {
+        nubi_pen_init(&out->pen, i ? NUBI_FASTMAP_VOLUME_ID : NUBI_ANCHOR_VOLUME_ID, i,
+                      NUBI_DYNAMIC, 0);
+        out->pen.purpose = NUBI_FOR_FASTMAP;
+        error = nubi_pen_open(out->ubi, &out->pen);
+        out->super.pebs[i] = out->pen.peb;
+        if (!error)
+            nubi_set_owner(out->ubi, out->pen.peb, NUBI_PEB_FASTMAP);
+    }
+    return error;
+}
+
+static enum nubi_error write_contents(struct fastmap_writer *out)
+{
+    const uint32_t size = out->super.block_count * out->ubi->leb_size;
+
+    nubi_note_scrub_wishes(out->ubi);
+    out->crc = NUBI_CRC_INIT;
+    emit_contents(out);
+    /* Linux refuses a fastmap without one byte to spare, which the older formula can give. */
+    if (!out->error && out->size >= size)
+        out->error = NUBI_E_NO_FASTMAP;
+    if (!out->error) {
+        out->super.crc = nubi_crc_zeros(out->crc, size - out->size);
+        out->writing = true;
+        emit_contents(out);
+    }
+    if (!out->error)
+        emit_zeros(out, size - out->size);
+    nubi_clear_visits(out->ubi);
+    return out->error;
+}
+
+/* NUBI_E_BAD_BLOCK asks for another try: the superblock names its PEBs, so none can be swapped. */
+static enum nubi_error try_fastmap(struct nubi *ubi)
+{
+    struct fastmap_writer out = {
+        .ubi = ubi,
+        .super = {NUBI_FM_SUPER_MAGIC, NUBI_FM_VERSION << 24, 0, fastmap_blocks(ubi), {0}}};
+    enum nubi_error error = open_blocks(&out);
+
+    if (error)
+        return error == NUBI_E_NO_SPACE ? NUBI_E_BAD_BLOCK : error;
+    error = write_contents(&out);
+    if (error == NUBI_E_WORN) {
+        error = nubi_retire(ubi, out.pen.peb);
+        return error ? error : NUBI_E_BAD_BLOCK;
+    }
+    if (!error)
+        ubi->anchor_peb = out.super.pebs[0];
+    return error;
+}
+
+enum nubi_error nubi_fastmap_write(struct nubi *ubi)
+{
+    for (uint32_t tries = 0; tries < NUBI_MAX_FAILURES; tries++) {
+        const enum nubi_error error = try_fastmap(ubi);
+        enum nubi_error cleared;
+
+        nubi_writer(ubi)->tidy = false;
+        if (error != NUBI_E_BAD_BLOCK && error != NUBI_E_NO_FASTMAP)
+            return error;
+        cleared = nubi_start_change(ubi);
+        if (cleared || error == NUBI_E_NO_FASTMAP)
+            return cleared ? cleared : error;
+    }
+    return NUBI_E_NO_FASTMAP;
+}

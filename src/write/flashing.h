@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/*
+ * Putting a new image on the flash. The old table is erased first, and the
+ * new one gets its last page only when all else is done: in between nothing
+ * attaches, at no cost in programs or erases.
+ */
+#ifndef NUBI_FLASHING_H
+#define NUBI_FLASHING_H
+
+#include "writer.h"
+
+/* Part of a table, kept in little room: the bytes up to the last that an empty table lacks. */
+struct nubi_excerpt {
+    uint32_t start;
+    uint32_t stored;
+    uint8_t pad; /* after the last record */
+};
+
+/* What the image's blocks have shown so far. */
+struct nubi_image_reader {
+    uint64_t position;
+    uint32_t block;
+    uint32_t offset;          /* in that block */
+    union nubi_header header; /* being gathered; from the data on, the VID header */
+    bool has_offsets;
+    bool skipping; /* the block holds nothing to flash */
+    bool ended;    /* by an end marker */
+    bool from_use; /* a dump: it may hold old copies, and interrupted volumes */
+    uint32_t image_seq;
+    uint32_t crc;
+    uint32_t static_lebs_due;
+    uint32_t tables;
+    uint32_t table_pebs; /* reserved by the table being read */
+    uint32_t volume_pebs;
+    struct nubi_excerpt held; /* the tables' last page */
+};
+
+enum nubi_flashing_phase {
+    NUBI_DRY_RUN, /* only checking */
+    NUBI_PREVIEW, /* the same, but keeping the first block to write it later */
+    NUBI_FLASHING
+};
+
+struct nubi_flashing {
+    enum nubi_flashing_phase phase;
+    enum nubi_error error; /* once set, nothing more is taken */
+    uint64_t size;
+    uint32_t block_count; /* both 0 if unknown */
+    uint32_t wanted_vid_offset;
+    struct nubi_image_reader reader;
+    struct nubi_excerpt preview;
+    uint32_t previewed; /* bytes of the first block's data */
+    struct nubi_pen pen;
+    size_t store_size;
+    uint8_t store[]; /* of the preview, and then of the held page */
+};
+
+static inline struct nubi_flashing *nubi_flashing(const struct nubi *ubi)
+{
+    return nubi_writer(ubi)->rest;
+}
+
+/* wipe.c */
+
+/* Reads the old flash's bad blocks, erase counts and tables, and picks an image_seq if it is 0. */
+enum nubi_error nubi_survey_old_flash(struct nubi *ubi);
+
+enum nubi_error nubi_erase_old_tables(struct nubi *ubi);
+
+/* Makes every good PEB free that the image has not taken. */
+enum nubi_error nubi_erase_remainder(struct nubi *ubi);
+
+/* image_table.c */
+
+/* What an empty table has at an offset of its LEB. */
+uint8_t nubi_empty_table_byte(const struct nubi *ubi, uint32_t offset, uint8_t pad);
+
+/* Checks a byte of a table's LEB, and writes, previews or holds it. */
+enum nubi_error nubi_take_table_byte(struct nubi *ubi, uint32_t offset, uint8_t byte);
+
+/* Checks the image's need for space, erases the old tables, and writes what was previewed. */
+enum nubi_error nubi_end_preview(struct nubi *ubi);
+
+/* Whether the volumes of the tables so far fit. */
+enum nubi_error nubi_check_image_space(struct nubi *ubi);
+
+/* Writes the held page to each table. */
+enum nubi_error nubi_complete_tables(struct nubi *ubi);
+
+/* image_blocks.c */
+
+/* Takes the offsets of the new image, if the flash can have them. */
+enum nubi_error nubi_adopt_offsets(struct nubi *ubi, uint32_t vid_offset, uint32_t data_offset);
+
+/* Takes the image's next bytes. */
+enum nubi_error nubi_take_image(struct nubi *ubi, const uint8_t *data, size_t len);
+
+/* Pens the block whose VID header is in flashing->pen, and ends it. */
+enum nubi_error nubi_open_image_block(struct nubi *ubi);
+enum nubi_error nubi_close_image_block(struct nubi *ubi);
+
+#endif

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* What flashing does with the old contents. */
+#include "../attach/report.h"
+#include "flashing.h"
+
+/* For flash that has none: "nubi". */
+#define FIRST_IMAGE_SEQ 0x6E756269U
+
+/*
+ * Finding an image_seq needs no entropy. The N numbers from `base` on exclude
+ * the first one met, so the other N - 1 PEBs cannot strike them all out.
+ */
+static void strike_out_image_seq(struct nubi *ubi, uint32_t image_seq, uint32_t *base)
+{
+    if (!image_seq)
+        return;
+    if (!*base)
+        *base = image_seq < NUBI_NONE - nubi_peb_count(ubi) ? image_seq + 1 : 1;
+    if (image_seq - *base < nubi_peb_count(ubi))
+        ubi->owners[image_seq - *base] |= NUBI_OWNER_VISITED;
+}
+
+static uint32_t unused_image_seq(const struct nubi *ubi, uint32_t base)
+{
+    uint32_t index = 0;
+
+    while (ubi->owners[index] & NUBI_OWNER_VISITED)
+        index++;
+    return base ? base + index : FIRST_IMAGE_SEQ;
+}
+
+static uint32_t state_of_old(struct nubi *ubi, uint32_t peb)
+{
+    union nubi_header header;
+    enum nubi_error error;
+
+    if (!ubi->vid_offset)
+        return NUBI_PEB_BLANK;
+    error = nubi_read_header(ubi, peb, ubi->vid_offset, NUBI_VID_MAGIC, &header);
+    return error == NUBI_E_IO || (!error && header.vid.volume_id == NUBI_LAYOUT_VOLUME_ID)
+               ? NUBI_PEB_OLD_TABLE
+               : NUBI_PEB_BLANK;
+}
+
+enum nubi_error nubi_survey_old_flash(struct nubi *ubi)
+{
+    uint32_t *erase_counts = nubi_writer(ubi)->erase_counts;
+    const uint32_t count = nubi_peb_count(ubi);
+    struct nubi_wear_tally tally = {0};
+    uint32_t base = 0;
+
+    for (uint32_t peb = 0; peb < count; peb++) {
+        const enum nubi_io mark = nubi_query_bad(ubi, peb);
+        union nubi_header header;
+
+        nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, count);
+        erase_counts[peb] = NUBI_NONE;
+        /* Erasing a block that is bad would destroy the only record of that. */
+        if (mark == NUBI_IO_ERROR) {
+            nubi_report(ubi, NUBI_FAULT, NUBI_E_IO, peb, 0);
+            return NUBI_E_IO;
+        }
+        if (mark == NUBI_IO_BAD) {
+            ubi->owners[peb] |= NUBI_PEB_BAD;
+            ubi->census.bad_pebs++;
+        } else if (nubi_read_any_ec(ubi, peb, &header)) {
+            erase_counts[peb] = header.ec.erase_count;
+            nubi_tally_wear(&tally, header.ec.erase_count);
+            strike_out_image_seq(ubi, header.ec.image_seq, &base);
+            ubi->vid_offset = header.ec.vid_offset;
+            ubi->owners[peb] |= state_of_old(ubi, peb);
+        }
+    }
+    /* Where the EC header is lost, the others tell where to look. */
+    for (uint32_t peb = 0; peb < count; peb++) {
+        nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, count);
+        if (!nubi_owner(ubi, peb))
+            ubi->owners[peb] |= state_of_old(ubi, peb);
+    }
+    /* With no count at all they stay NUBI_NONE, and the first erase makes them 0. */
+    nubi_sum_up_wear(ubi, &tally, tally.count ? erase_counts : NULL);
+    if (!ubi->image_seq)
+        ubi->image_seq = unused_image_seq(ubi, base);
+    nubi_clear_visits(ubi);
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_erase_old_tables(struct nubi *ubi)
+{
+    return nubi_erase_oldest_first(ubi, NUBI_PEB_OLD_TABLE, nubi_erase);
+}
+
+enum nubi_error nubi_erase_remainder(struct nubi *ubi)
+{
+    enum nubi_error error = NUBI_OK;
+
+    for (uint32_t peb = 0; !error && peb < nubi_peb_count(ubi); peb++)
+        if (nubi_owner(ubi, peb) == NUBI_PEB_BLANK || nubi_owner(ubi, peb) == NUBI_PEB_ERASED)
+            error = nubi_recycle(ubi, peb);
+    return error;
+}
