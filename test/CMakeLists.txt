@@ -2,6 +2,11 @@
 # Each folder with a CMakeLists.txt is a suite: its tests carry its name as their label.
 find_library(CMOCKA_LIBRARY cmocka REQUIRED)
 
+file(GLOB lab_sources CONFIGURE_DEPENDS lab/*.c)
+add_library(nubi_lab STATIC ${lab_sources})
+target_include_directories(nubi_lab PUBLIC lab)
+target_link_libraries(nubi_lab PUBLIC nubi::nubi nubi::sim)
+
 # nubi_cmocka_test(NAME SOURCES file... [LIBRARIES library...])
 function(nubi_cmocka_test name)
   cmake_parse_arguments(PARSE_ARGV 1 test "" "" "SOURCES;LIBRARIES")

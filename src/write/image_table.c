@@ -25,7 +25,7 @@ uint8_t nubi_empty_table_byte(const struct nubi *ubi, uint32_t offset, uint8_t p
 
     if (offset >= records_end(ubi))
         return pad;
-    return from_end < 4 ? (uint8_t)(NUBI_EMPTY_RECORD_CRC >> 8 * from_end) : 0;
+    return (uint8_t)(from_end < 4 ? NUBI_EMPTY_RECORD_CRC >> 8 * from_end : 0);
 }
 
 static uint8_t excerpt_get(const struct nubi *ubi, const struct nubi_excerpt *excerpt,
