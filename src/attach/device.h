@@ -66,6 +66,8 @@ struct nubi {
     uint8_t met;           /* NUBI_MET_ */
     uint8_t knowledge;     /* enum nubi_knowledge */
     uint8_t marker_probes; /* how many more PEBs a quick scan may ask for an end marker */
+    uint8_t ignored_volume_flags;
+    bool owners_borrowed; /* they lie in the load's destination */
     struct nubi_flash flash;
 
     uint32_t vid_offset;
@@ -95,7 +97,6 @@ struct nubi {
     uint32_t last_key;
     uint32_t last_image_seq;
 
-    bool owners_borrowed; /* they lie in the load's destination */
     struct nubi_hooks hooks;
     struct nubi_record record;
     uint16_t name_hashes[NUBI_MAX_VOLUMES]; /* 0 for an empty slot */

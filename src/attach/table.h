@@ -32,6 +32,11 @@ static inline uint32_t nubi_usable_size(const struct nubi *ubi)
     return ubi->leb_size - ubi->record.data_pad;
 }
 
+static inline bool nubi_skips_check(const struct nubi *ubi)
+{
+    return ubi->record.flags & ~ubi->ignored_volume_flags & NUBI_VOLUME_SKIP_CHECK;
+}
+
 static inline bool nubi_is_static(const struct nubi *ubi)
 {
     return NUBI_RECORD_TYPE(&ubi->record) == NUBI_STATIC;

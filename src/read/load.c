@@ -12,7 +12,7 @@ enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, 
     }
     for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
         /* The skip-check flag lapses once a read has failed: the CRC may yet save the LEB. */
-        const bool check = vid && (tries || !(ubi->record.flags & NUBI_VOLUME_SKIP_CHECK));
+        const bool check = vid && (tries || !nubi_skips_check(ubi));
         uint32_t crc = NUBI_CRC_INIT;
 
         error = nubi_read_peb(ubi, peb, ubi->data_offset + offset, dst, len, check ? &crc : NULL);

@@ -33,7 +33,7 @@ static enum nubi_error read_part(struct nubi *ubi, uint32_t leb, uint32_t offset
 
     if (nubi_is_static(ubi) && len == nubi_leb_length(ubi, leb))
         return nubi_load_leb(ubi, leb, dst);
-    if (nubi_is_static(ubi) && !(ubi->record.flags & NUBI_VOLUME_SKIP_CHECK))
+    if (nubi_is_static(ubi) && !nubi_skips_check(ubi))
         return read_checked_part(ubi, leb, offset, dst, len);
     error = nubi_volume_find_leb(ubi, leb, &peb);
     return error ? error : nubi_read_data(ubi, peb, offset, dst, len, NULL);
