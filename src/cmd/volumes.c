@@ -28,6 +28,7 @@ static bool parse_id(struct nubi_cmd *cmd, const char *word, struct nubi_new_vol
     return true;
 }
 
+/* As in U-Boot, skip-check is accepted for a dynamic volume, which has no CRC to skip. */
 static enum nubi_cmd_status parse_create(struct nubi_cmd *cmd, const char *const args[],
                                          struct nubi_new_volume *request)
 {
@@ -45,6 +46,8 @@ static enum nubi_cmd_status parse_create(struct nubi_cmd *cmd, const char *const
         request->type = NUBI_STATIC;
     else if (count > 2 && args[2][0] != 'd')
         return nubi_cmd_fail(cmd, "Incorrect type\n", NULL, 0);
+    if (request->type != NUBI_STATIC)
+        request->flags = 0;
     if ((count > 1 && !parse_size(cmd, args[1], &request->size)) ||
         (count > 3 && !parse_id(cmd, args[3], request)))
         return NUBI_CMD_FAILED;
@@ -127,7 +130,9 @@ enum nubi_cmd_status nubi_cmd_skipcheck(struct nubi_cmd *cmd, const char *const 
 
     if (!skip && !nubi_cmd_equal(args[1], "off"))
         return NUBI_CMD_USAGE;
-    if (!nubi_cmd_find(cmd, args[0], &volume) ||
+    if (!nubi_cmd_find(cmd, args[0], &volume))
+        return NUBI_CMD_FAILED;
+    if (volume.type == NUBI_STATIC &&
         nubi_cmd_result(cmd, "change", args[0], nubi_set_skip_check(cmd->ubi, args[0], skip)))
         return NUBI_CMD_FAILED;
     nubi_cmd_say(cmd, skip ? "Setting" : "Clearing", NULL, 0);
