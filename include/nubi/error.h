@@ -30,11 +30,11 @@ enum nubi_error {
     /* The flash and what it holds */
     NUBI_E_IO,
     NUBI_E_ECC,
+    NUBI_E_CORRUPT,
     NUBI_E_VERSION,
     NUBI_E_IMAGE_SEQ,
     NUBI_E_INCOMPATIBLE,
     NUBI_E_HEADER,
-    NUBI_E_CORRUPT,
     NUBI_E_SQNUM_TIE,
     NUBI_E_FASTMAP,
     NUBI_E_NO_TABLE,

@@ -153,7 +153,8 @@ enum nubi_error nubi_load_id(struct nubi *ubi, uint32_t id, void *dst, size_t ca
 
 /*
  * Attaches and loads in one call, for a stage that runs from SRAM. It takes
- * only stack, whatever the chip's size, and may use all of `dst` as scratch.
+ * only stack, whatever the chip's size, and pays for that by reading the
+ * headers or the fastmap twice. Blank flash gives NUBI_E_NO_UBI.
  */
 enum nubi_error nubi_load_once(const struct nubi_flash *flash, const char *name, void *dst,
                                size_t capacity, size_t *length);

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 #include "attach.h"
 #include "report.h"
-#include "walk.h"
 
 #define WORKSPACE_ALIGNMENT 8U
 #define LINUX_BAD_PER_1024 20U
@@ -14,16 +13,6 @@ _Static_assert(sizeof(struct nubi) + WORKSPACE_ALIGNMENT + NUBI_MIN_BUFFER <=
 size_t nubi_workspace_size(const struct nubi_geometry *geometry)
 {
     return NUBI_WORKSPACE_SIZE(geometry->block_count, geometry->page_size);
-}
-
-enum nubi_error nubi_check_flash(const struct nubi_flash *flash)
-{
-    if (!flash || !flash->ops || !flash->ops->read)
-        return NUBI_E_ARGUMENT;
-    if (flash->geometry.block_count - 1 >= NUBI_MAX_PEBS ||
-        flash->geometry.block_size - 512 > NUBI_MAX_PEB_SIZE - 512)
-        return NUBI_E_GEOMETRY;
-    return NUBI_OK;
 }
 
 static bool is_power_of_two(uint32_t value)
@@ -82,7 +71,7 @@ enum nubi_error nubi_set_up(struct nubi **ubi, const struct nubi_config *config)
     device->hooks = config->hooks;
     device->flags = config->flags;
     device->bad_per_1024 = config->bad_per_1024 ? config->bad_per_1024 : LINUX_BAD_PER_1024;
-    device->ignored_volume_flags = config->flags & NUBI_ALWAYS_CHECK ? NUBI_VOLUME_SKIP_CHECK : 0;
+    device->always_check = config->flags & NUBI_ALWAYS_CHECK;
     device->claim = nubi_map_claim;
     if (config->flags & NUBI_CAREFUL)
         device->method = NUBI_BY_CAREFUL_SCAN;
@@ -92,19 +81,10 @@ enum nubi_error nubi_set_up(struct nubi **ubi, const struct nubi_config *config)
     return NUBI_OK;
 }
 
-enum nubi_error nubi_attach_once(struct nubi *ubi)
-{
-    enum nubi_error error = nubi_walk_start(ubi);
-
-    ubi->last_key = 0;
-    if (!error && ubi->owners)
-        error = nubi_walk(ubi);
-    return error ? error : nubi_table_load(ubi);
-}
-
 enum nubi_error nubi_conclude(struct nubi *ubi, enum nubi_error error)
 {
     ubi->failure = error;
+    ubi->knowledge = NUBI_KNOWN_CLAIMS;
     if (error)
         memset(ubi->name_hashes, 0, sizeof(ubi->name_hashes));
     if (nubi_is_doubt(error))

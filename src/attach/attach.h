@@ -3,25 +3,13 @@
 #ifndef NUBI_ATTACH_H
 #define NUBI_ATTACH_H
 
-#include "table.h"
+#include "attempt.h"
 
 /* The least that the device's buffer holds, however small the page. */
 #define NUBI_MIN_BUFFER 256U
 
-/* Whether nubi can read a flash at all. */
-enum nubi_error nubi_check_flash(const struct nubi_flash *flash);
-
 /* Checks a configuration and lays the device out in its workspace. Reads no flash. */
 enum nubi_error nubi_set_up(struct nubi **ubi, const struct nubi_config *config);
-
-/* One attempt by ubi->method, from the first EC header to the table. */
-enum nubi_error nubi_attach_once(struct nubi *ubi);
-
-/* Whether an error comes from what the flash held, so that a careful scan could mend it. */
-static inline bool nubi_is_doubt(enum nubi_error error)
-{
-    return error >= NUBI_E_IO;
-}
 
 /*
  * For `do error = ...; while (nubi_try_again(ubi, &error))`. Logs a doubt,

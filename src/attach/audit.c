@@ -3,22 +3,12 @@
 #include "census.h"
 #include "report.h"
 
-static bool record_is_empty(const struct nubi_record *record)
-{
-    const uint8_t *bytes = (const uint8_t *)record;
-    uint8_t any = 0;
-
-    for (size_t i = 0; i < offsetof(struct nubi_record, crc); i++)
-        any |= bytes[i];
-    return !any;
-}
-
 static enum nubi_error audit_record(struct nubi *ubi, uint32_t *autoresized)
 {
     const struct nubi_record *record = &ubi->record;
     char name[sizeof(record->name)];
 
-    if (record_is_empty(record))
+    if (nubi_record_is_empty(record))
         return NUBI_OK;
     if (!nubi_record_is_valid(record, ubi->leb_size) ||
         (record->alignment != 1 && record->alignment % ubi->flash.geometry.page_size) ||

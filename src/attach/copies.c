@@ -3,10 +3,11 @@
 
 static void withdraw_claim(struct nubi *ubi, uint32_t *peb)
 {
-    if (ubi->owners)
+    if (nubi_owners(ubi)) {
         ubi->owners[*peb] = NUBI_PEB_DIRTY;
-    /* A writer must look for itself before it erases anything on this evidence. */
-    ubi->knowledge = NUBI_KNOWN_CLAIMS;
+        /* A writer must look for itself before it erases anything on this evidence. */
+        ubi->knowledge = NUBI_KNOWN_CLAIMS;
+    }
     *peb = NUBI_NONE;
 }
 
@@ -18,7 +19,7 @@ enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
 
     if (*peb == NUBI_NONE)
         return NUBI_OK;
-    ubi->last_key = key;
+    nubi_remember(&ubi->last_key, key);
     error = nubi_probe(ubi, *peb, probe);
     if (!error) {
         if (nubi_key_of(vid->volume_id, vid->leb) == key) {
@@ -50,40 +51,47 @@ enum nubi_error nubi_check_data(struct nubi *ubi, uint32_t peb, const struct nub
     return stream.failed ? NUBI_E_IO : NUBI_E_CRC;
 }
 
+/* A PEB that claims a LEB. */
+struct contender {
+    uint32_t peb;
+    struct nubi_probe probe;
+};
+
 enum nubi_error nubi_choose_copy(struct nubi *ubi, uint32_t key, uint32_t *holder, uint32_t rival)
 {
-    struct nubi_probe probes[2];
-    uint32_t pebs[2] = {*holder, rival};
-    uint64_t sqnums[2];
+    struct contender first;
+    struct contender second;
+    struct contender *winner = &first;
+    struct contender *loser = &second;
     const struct nubi_vid *vid;
-    bool winner;
+    enum nubi_error error;
 
+    first.peb = *holder;
+    second.peb = rival;
     *holder = rival;
-    if (pebs[0] == NUBI_NONE || pebs[0] == rival)
+    if (first.peb == NUBI_NONE || first.peb == rival)
         return NUBI_OK;
-    for (uint32_t i = 0; i < 2; i++) {
-        const enum nubi_error error = nubi_verify_claim(ubi, key, &pebs[i], &probes[i]);
+    error = nubi_verify_claim(ubi, key, &first.peb, &first.probe);
+    if (error || first.peb == NUBI_NONE)
+        return error;
+    *holder = first.peb;
+    error = nubi_verify_claim(ubi, key, &second.peb, &second.probe);
+    if (error || second.peb == NUBI_NONE)
+        return error;
 
-        if (error || pebs[i] == NUBI_NONE) {
-            *holder = pebs[!i];
-            return error;
-        }
-        sqnums[i] = NUBI_VID_SQNUM(&probes[i].header.vid);
-    }
-    if (sqnums[0] == sqnums[1])
+    if (NUBI_VID_SQNUM(&first.probe.header.vid) == NUBI_VID_SQNUM(&second.probe.header.vid))
         return NUBI_E_SQNUM_TIE;
-    winner = sqnums[1] > sqnums[0];
-    vid = &probes[winner].header.vid;
-    if (vid->kind & NUBI_VID_COPY) {
-        const enum nubi_error error = nubi_check_data(ubi, pebs[winner], vid);
-
-        /* Copies of a static LEB are alike, but an unreadable dynamic one may hold news. */
-        if (error == NUBI_E_IO && vid->volume_id < NUBI_MAX_VOLUMES && !vid->used_lebs)
-            return error;
-        if (error)
-            winner = !winner;
+    if (NUBI_VID_SQNUM(&first.probe.header.vid) < NUBI_VID_SQNUM(&second.probe.header.vid)) {
+        winner = &second;
+        loser = &first;
     }
-    *holder = pebs[winner];
-    withdraw_claim(ubi, &pebs[!winner]);
+    vid = &winner->probe.header.vid;
+    if (vid->kind & NUBI_VID_COPY)
+        error = nubi_check_data(ubi, winner->peb, vid);
+    /* Copies of a static LEB are alike, but an unreadable dynamic one may hold news. */
+    if (error == NUBI_E_IO && vid->volume_id < NUBI_MAX_VOLUMES && !vid->used_lebs)
+        return error;
+    *holder = error ? loser->peb : winner->peb;
+    withdraw_claim(ubi, error ? &winner->peb : &loser->peb);
     return NUBI_OK;
 }

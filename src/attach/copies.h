@@ -10,13 +10,15 @@
  * and becomes that if the LEB is gone from there. Anything unexpected is an
  * error, until the scan has been careful and there is nothing more to learn.
  */
-enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                  struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
+                                              struct nubi_probe *probe);
 
 /* Leaves the better of *holder and `rival` in *holder. The other loses its claim. */
-enum nubi_error nubi_choose_copy(struct nubi *ubi, uint32_t key, uint32_t *holder, uint32_t rival);
+NUBI_SHARED enum nubi_error nubi_choose_copy(struct nubi *ubi, uint32_t key, uint32_t *holder,
+                                             uint32_t rival);
 
 /* Whether a LEB's data has the CRC in its header: NUBI_OK, NUBI_E_CRC or NUBI_E_IO. */
-enum nubi_error nubi_check_data(struct nubi *ubi, uint32_t peb, const struct nubi_vid *vid);
+NUBI_SHARED enum nubi_error nubi_check_data(struct nubi *ubi, uint32_t peb,
+                                            const struct nubi_vid *vid);
 
 #endif

@@ -66,8 +66,7 @@ struct nubi {
     uint8_t met;           /* NUBI_MET_ */
     uint8_t knowledge;     /* enum nubi_knowledge */
     uint8_t marker_probes; /* how many more PEBs a quick scan may ask for an end marker */
-    uint8_t ignored_volume_flags;
-    bool owners_borrowed; /* they lie in the load's destination */
+    bool always_check;
     struct nubi_flash flash;
 
     uint32_t vid_offset;
@@ -115,6 +114,18 @@ struct nubi {
 static inline uint32_t nubi_peb_count(const struct nubi *ubi)
 {
     return ubi->flash.geometry.block_count;
+}
+
+static inline uint32_t *nubi_owners(const struct nubi *ubi)
+{
+    return NUBI_FULL ? ubi->owners : NULL;
+}
+
+/* A store that only serves reports or later calls, and that the loader leaves out. */
+static inline void nubi_remember(uint32_t *member, uint32_t value)
+{
+    if (NUBI_FULL)
+        *member = value;
 }
 
 static inline uint32_t nubi_owner(const struct nubi *ubi, uint32_t peb)

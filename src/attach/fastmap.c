@@ -7,7 +7,7 @@
 #include "walk.h"
 
 /* Entries of a list are fetched this many words at a time. */
-#define LIST_BATCH 16U
+#define LIST_BATCH (NUBI_FULL ? 16U : 1U)
 
 struct fastmap_reader {
     struct nubi *ubi;
@@ -48,7 +48,7 @@ static void take_entry(struct fastmap_reader *reader, uint32_t peb, uint32_t act
     if (peb >= nubi_peb_count(ubi))
         require(reader, peb == NUBI_NONE && NUBI_IS_KEY(action));
     else if (NUBI_IS_KEY(action))
-        require(reader, !ubi->claim(ubi, peb, action));
+        require(reader, !nubi_claim(ubi, peb, action));
     else if (action == LIST_SCRUB)
         nubi_want_scrub(ubi, peb);
     /* A copy in a pool may be torn, and only a rival awaiting its erase would get it checked. */
@@ -58,13 +58,15 @@ static void take_entry(struct fastmap_reader *reader, uint32_t peb, uint32_t act
 
 static void take_list(struct fastmap_reader *reader, uint32_t words, uint32_t action)
 {
-    const bool with_erase_counts = action == LIST_ERASE || action == LIST_SCRUB;
     uint32_t batch[LIST_BATCH];
 
-    for (uint32_t i = 0; i < words; i += 1U + with_erase_counts) {
+    for (uint32_t i = 0; i < words; i++) {
         if (i % LIST_BATCH == 0 && !take_words(reader, batch, nubi_min(words - i, LIST_BATCH)))
             return;
-        take_entry(reader, batch[i % LIST_BATCH], NUBI_IS_KEY(action) ? action + i : action);
+        if (NUBI_IS_KEY(action))
+            take_entry(reader, batch[i % LIST_BATCH], action + i);
+        else if (action == LIST_POOL || i % 2 == 0) /* the others are erase counts */
+            take_entry(reader, batch[i % LIST_BATCH], action);
     }
 }
 
@@ -111,8 +113,9 @@ static void take_body(struct fastmap_reader *reader, uint32_t pebs)
     pebs -= take_pool(reader);
     pebs -= take_pool(reader);
     require(reader, pebs == 0);
-    take_words(reader, NULL, 2 * (counts.free + counts.used));
-    take_list(reader, 2 * counts.scrub, LIST_SCRUB);
+    take_words(reader, NULL, 2 * (counts.free + counts.used + (NUBI_FULL ? 0 : counts.scrub)));
+    if (NUBI_FULL)
+        take_list(reader, 2 * counts.scrub, LIST_SCRUB);
     take_list(reader, 2 * counts.erase, LIST_ERASE);
     take_volumes(reader, counts.volumes);
 }
@@ -134,7 +137,8 @@ static bool take_super(struct fastmap_reader *reader, struct nubi_fm_super *supe
         super->block_count - 1 >= NUBI_FM_MAX_BLOCKS || super->pebs[0] != ubi->anchor_peb)
         return false;
     for (uint32_t i = 0; i < super->block_count; i++)
-        require(reader, super->pebs[i] < nubi_peb_count(ubi));
+        if (super->pebs[i] >= nubi_peb_count(ubi))
+            return false;
     reader->stream.peb = super->pebs;
     reader->left = super->block_count * ubi->leb_size - (uint32_t)sizeof(*super);
     return take_words(reader, NULL, NUBI_FM_MAX_BLOCKS + NUBI_FM_SUPER_PADDING / 4);
@@ -153,8 +157,8 @@ enum nubi_error nubi_walk_fastmap(struct nubi *ubi)
         return NUBI_E_FASTMAP;
     take_body(&reader, nubi_peb_count(ubi) - anchor.super.block_count);
 
-    /* The rest should be zeros, which need no reading. */
-    if (nubi_crc_zeros(reader.stream.crc, reader.left) != anchor.super.crc) {
+    /* The rest should be zeros, which need no reading. The loader saves the code instead. */
+    if (!NUBI_FULL || nubi_crc_zeros(reader.stream.crc, reader.left) != anchor.super.crc) {
         take_words(&reader, NULL, reader.left / 4);
         require(&reader, reader.stream.crc == anchor.super.crc);
     }

@@ -6,13 +6,13 @@
 
 void nubi_progress(const struct nubi *ubi, enum nubi_stage stage, uint32_t done, uint32_t total)
 {
-    if (ubi->hooks.progress)
+    if (NUBI_FULL && ubi->hooks.progress)
         ubi->hooks.progress(ubi->hooks.context, stage, done, total);
 }
 
 void nubi_want_scrub(struct nubi *ubi, uint32_t peb)
 {
-    if (ubi->owners)
+    if (nubi_owners(ubi))
         ubi->owners[peb] |= NUBI_OWNER_SCRUB;
 }
 
@@ -36,14 +36,14 @@ enum nubi_error nubi_read_peb(struct nubi *ubi, uint32_t peb, uint32_t offset, v
     enum nubi_io result =
         flash->ops->read(flash->context, flash->geometry.first_block + peb, offset, dst, len);
 
-    ubi->last_peb = peb;
+    nubi_remember(&ubi->last_peb, peb);
     if (result >= NUBI_IO_ERROR)
         return NUBI_E_IO;
     /* Halving steps give the CRC long runs, and still let it end just behind the transfer. */
     for (uint32_t done = 0, step; done < len; done += step) {
         step = len - done;
         if (flash->ops->wait) {
-            if (crc && step > LAST_CRC_STEP)
+            if (step > LAST_CRC_STEP)
                 step /= 2;
             result = flash->ops->wait(flash->context, done + step);
         }
@@ -71,7 +71,7 @@ void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst, u
 {
     const uint32_t peb_size = ubi->flash.geometry.block_size;
 
-    for (uint32_t done = 0, step; done < len; done += step) {
+    for (uint32_t step; len; len -= step) {
         if (stream->offset == peb_size) {
             stream->peb++;
             stream->offset = ubi->data_offset;
@@ -89,9 +89,9 @@ void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst, u
             if (nubi_read_peb(ubi, *stream->peb, start, ubi->buffer, size, NULL) == NUBI_E_IO)
                 stream->failed = true;
         }
-        step = nubi_min(len - done, size - skipped);
+        step = nubi_min(len, size - skipped);
         if (dst)
-            memcpy((uint8_t *)dst + done, ubi->buffer + skipped, step);
+            dst = (uint8_t *)memcpy(dst, ubi->buffer + skipped, step) + step;
         else
             stream->crc = nubi_crc32(stream->crc, ubi->buffer + skipped, step);
         stream->offset += step;

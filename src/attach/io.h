@@ -5,19 +5,20 @@
 
 #include "device.h"
 
-void nubi_progress(const struct nubi *ubi, enum nubi_stage stage, uint32_t done, uint32_t total);
+NUBI_SHARED void nubi_progress(const struct nubi *ubi, enum nubi_stage stage, uint32_t done,
+                               uint32_t total);
 
-void nubi_want_scrub(struct nubi *ubi, uint32_t peb);
+NUBI_SHARED void nubi_want_scrub(struct nubi *ubi, uint32_t peb);
 
 /* NUBI_IO_OK, NUBI_IO_BAD, or after several tries NUBI_IO_ERROR. */
-enum nubi_io nubi_query_bad(struct nubi *ubi, uint32_t peb);
+NUBI_SHARED enum nubi_io nubi_query_bad(struct nubi *ubi, uint32_t peb);
 
 /*
  * One try: NUBI_OK, NUBI_E_ECC with the bytes delivered, or NUBI_E_IO. Unless
  * `crc` is NULL the bytes are added to it as they arrive.
  */
-enum nubi_error nubi_read_peb(struct nubi *ubi, uint32_t peb, uint32_t offset, void *dst,
-                              uint32_t len, uint32_t *crc);
+NUBI_SHARED enum nubi_error nubi_read_peb(struct nubi *ubi, uint32_t peb, uint32_t offset,
+                                          void *dst, uint32_t len, uint32_t *crc);
 
 /* The device's buffer, for a use that ends before the next call that reads or writes. */
 static inline uint8_t *nubi_scratch(struct nubi *ubi)
@@ -35,10 +36,11 @@ struct nubi_stream {
 };
 
 /* Starts at an offset of a LEB, and reads the flash afresh. */
-void nubi_stream_open(struct nubi *ubi, struct nubi_stream *stream, const uint32_t *pebs,
-                      uint32_t offset);
+NUBI_SHARED void nubi_stream_open(struct nubi *ubi, struct nubi_stream *stream,
+                                  const uint32_t *pebs, uint32_t offset);
 
 /* Copies `len` bytes to `dst`, or if that is NULL adds them to the CRC. */
-void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst, uint32_t len);
+NUBI_SHARED void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst,
+                                  uint32_t len);
 
 #endif

@@ -11,7 +11,7 @@ static void window_clear(struct nubi *ubi)
 
 void nubi_map_clear(struct nubi *ubi)
 {
-    for (uint32_t peb = 0; ubi->owners && peb < nubi_peb_count(ubi); peb++)
+    for (uint32_t peb = 0; nubi_owners(ubi) && peb < nubi_peb_count(ubi); peb++)
         ubi->owners[peb] &= NUBI_OWNER_SCRUB;
     window_clear(ubi);
 }
@@ -30,7 +30,7 @@ static enum nubi_error window_offer(struct nubi *ubi, uint32_t peb, uint32_t key
 
 enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
 {
-    if (!ubi->owners)
+    if (!nubi_owners(ubi))
         return window_offer(ubi, peb, key);
     /* Only a fastmap can give one PEB to two LEBs. */
     if (nubi_owner(ubi, peb) && nubi_owner(ubi, peb) != key)
@@ -41,7 +41,7 @@ enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
 
 static enum nubi_error window_fill(struct nubi *ubi)
 {
-    const uint32_t *const owners = ubi->owners;
+    const uint32_t *const owners = nubi_owners(ubi);
     const uint32_t count = nubi_peb_count(ubi);
 
     if (!owners)
@@ -67,11 +67,11 @@ enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint32_t *peb)
         ubi->window_key = key - index;
         error = window_fill(ubi);
         if (error) {
-            ubi->window_key = NUBI_NONE;
+            nubi_remember(&ubi->window_key, NUBI_NONE);
             return error;
         }
     }
-    ubi->last_key = key;
+    nubi_remember(&ubi->last_key, key);
     *peb = ubi->window[index];
     return NUBI_OK;
 }
@@ -83,7 +83,7 @@ enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
 
     if (!error) {
         error = nubi_verify_claim(ubi, key, peb, probe);
-        ubi->window[key % NUBI_WINDOW_LEBS] = *peb;
+        nubi_remember(&ubi->window[key % NUBI_WINDOW_LEBS], *peb);
     }
     return error;
 }

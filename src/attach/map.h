@@ -10,16 +10,16 @@
 #include "probe.h"
 
 /* Drops all claims. The wish for scrubbing stays. */
-void nubi_map_clear(struct nubi *ubi);
+NUBI_SHARED void nubi_map_clear(struct nubi *ubi);
 
 /* The usual claim sink: the owner words, or without them the window. */
-enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key);
+NUBI_SHARED enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key);
 
 /* The PEB with the best claim to a LEB, or NUBI_NONE. A claim without a rival is not verified. */
-enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint32_t *peb);
+NUBI_SHARED enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint32_t *peb);
 
 /* The same, verified. The LEB's VID header is left in the probe. */
-enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
+                                            struct nubi_probe *probe);
 
 #endif

@@ -7,8 +7,9 @@ enum nubi_error nubi_read_header(struct nubi *ubi, uint32_t peb, uint32_t offset
     enum nubi_error error = NUBI_OK;
 
     for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
-        /* A port that delivers nothing must not pass the last header off as this one. */
+        /* A port that delivers nothing leaves this, which reads as a decayed header. */
         memset(header, 0, sizeof(*header));
+        header->words[0] = NUBI_NONE;
         error = nubi_read_peb(ubi, peb, offset, header, NUBI_HEADER_SIZE, NULL);
         if (error != NUBI_E_IO) {
             const enum nubi_error decoded = nubi_header_decode(header, magic);
@@ -43,7 +44,7 @@ static enum nubi_error adopt_ec(struct nubi *ubi, uint32_t peb, const struct nub
     }
     if (!ubi->image_seq)
         ubi->image_seq = ec->image_seq;
-    ubi->last_image_seq = ec->image_seq;
+    nubi_remember(&ubi->last_image_seq, ec->image_seq);
     if (ec->image_seq && ec->image_seq != ubi->image_seq)
         return NUBI_E_IMAGE_SEQ;
     if (!ubi->vid_offset) {
@@ -65,7 +66,7 @@ enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe 
         error = nubi_read_header(ubi, peb, 0, NUBI_EC_MAGIC, &probe->header);
         if (!error)
             error = adopt_ec(ubi, peb, &probe->header.ec);
-        probe->erase_count = probe->header.ec.erase_count;
+        nubi_remember(&probe->erase_count, probe->header.ec.erase_count);
     }
     probe->ec_status = error;
     return error;

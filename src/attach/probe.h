@@ -17,25 +17,26 @@ struct nubi_probe {
  * outweighs an ECC error. Gives NUBI_OK, NUBI_E_BLANK, NUBI_E_CORRUPT,
  * NUBI_E_ECC or NUBI_E_IO.
  */
-enum nubi_error nubi_read_header(struct nubi *ubi, uint32_t peb, uint32_t offset, uint32_t magic,
-                                 union nubi_header *header);
+NUBI_SHARED enum nubi_error nubi_read_header(struct nubi *ubi, uint32_t peb, uint32_t offset,
+                                             uint32_t magic, union nubi_header *header);
 
 /* The same for the VID header, with NUBI_E_HEADER for forbidden values. */
-enum nubi_error nubi_read_vid(struct nubi *ubi, uint32_t peb, union nubi_header *header);
+NUBI_SHARED enum nubi_error nubi_read_vid(struct nubi *ubi, uint32_t peb,
+                                          union nubi_header *header);
 
 /*
  * Reads the bad-block mark and the EC header, and sets and returns ec_status.
  * The first good header gives the device its offsets, and the first non-zero
  * image_seq its own; later ones must agree.
  */
-enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
 
 /*
  * Then the VID header too, unless the EC header settles the matter. NUBI_OK
  * leaves it in the probe. NUBI_E_BLANK is for any PEB that plainly holds no
  * LEB: free, erased, bad, or an end marker.
  */
-enum nubi_error nubi_probe(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_probe(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
 
 /* Whether a header's status means a torn write or decay, which Linux lives with. */
 static inline bool nubi_is_damage(enum nubi_error status)
@@ -44,6 +45,6 @@ static inline bool nubi_is_damage(enum nubi_error status)
 }
 
 /* The key of a user or layout LEB; 0 for any other volume. */
-uint32_t nubi_key_of(uint32_t volume_id, uint32_t leb);
+NUBI_SHARED uint32_t nubi_key_of(uint32_t volume_id, uint32_t leb);
 
 #endif

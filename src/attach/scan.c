@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 /* The walk over PEBs, which also looks for a fastmap's anchor. */
-#include "map.h"
 #include "walk.h"
 
 /* Linux formats flash that is blank but for this many unreadable PEBs. */
@@ -11,16 +10,15 @@
 
 enum nubi_error nubi_walk_start(struct nubi *ubi)
 {
-    enum nubi_error verdict = NUBI_E_BLANK;
+    enum nubi_error verdict = NUBI_FULL ? NUBI_E_BLANK : NUBI_E_NO_UBI;
     uint32_t ecc_errors = 0;
     struct nubi_probe probe;
 
     ubi->met = 0;
-    ubi->knowledge = NUBI_KNOWN_CLAIMS;
     ubi->vid_offset = 0;
     ubi->image_seq = 0;
     ubi->end_peb = nubi_peb_count(ubi);
-    ubi->anchor_peb = NUBI_NONE;
+    nubi_remember(&ubi->anchor_peb, NUBI_NONE);
     ubi->window_key = NUBI_NONE;
     for (uint32_t peb = 0; peb < ubi->end_peb; peb++) {
         const enum nubi_error error = nubi_probe_ec(ubi, peb, &probe);
@@ -28,7 +26,8 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
         if (!error)
             return NUBI_OK;
         nubi_progress(ubi, NUBI_STAGE_ATTACH, peb, ubi->end_peb);
-        if (error != NUBI_E_BLANK && (error != NUBI_E_ECC || ++ecc_errors > BLANK_FLASH_ECC_ERRORS))
+        if (NUBI_FULL && error != NUBI_E_BLANK &&
+            (error != NUBI_E_ECC || ++ecc_errors > BLANK_FLASH_ECC_ERRORS))
             verdict = nubi_is_damage(error) ? NUBI_E_NO_UBI : error;
     }
     return verdict;
@@ -37,13 +36,14 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
 /*
  * Notes what a PEB without a usable VID header may be hiding. A torn header
  * has no data behind it. A half-done erase spoils both headers throughout,
- * where decay leaves most of their words alone.
+ * and before a NOR erase their magic is cleared, where decay leaves most of
+ * their words alone.
  */
 static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
                         enum nubi_error status)
 {
     const struct nubi_vid *vid = &probe->header.vid;
-    const bool decayed = status == NUBI_E_ECC && (vid->magic == NUBI_VID_MAGIC || !vid->unused2);
+    const bool decayed = vid->unused2 ? vid->magic == NUBI_VID_MAGIC : vid->magic != 0;
 
     ubi->met |= NUBI_MET_DAMAGE;
     if (!nubi_is_damage(status))
@@ -80,7 +80,7 @@ enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *pr
         ubi->met |= NUBI_MET_COPY;
     key = nubi_key_of(vid->volume_id, vid->leb);
     if (key)
-        return ubi->claim(ubi, peb, key);
+        return nubi_claim(ubi, peb, key);
     return NUBI_VID_COMPAT(vid) == NUBI_COMPAT_REJECT ? NUBI_E_INCOMPATIBLE : NUBI_OK;
 }
 

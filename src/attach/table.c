@@ -8,8 +8,8 @@ static uint16_t name_hash(const char *name)
 
 bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot, bool first)
 {
-    ubi->slot = NUBI_NONE;
-    ubi->used_lebs = NUBI_NONE;
+    nubi_remember(&ubi->slot, NUBI_NONE);
+    nubi_remember(&ubi->used_lebs, NUBI_NONE);
     for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
         if (first || tries)
             nubi_stream_open(ubi, stream, &ubi->table_peb, slot * NUBI_RECORD_SIZE);
@@ -26,11 +26,12 @@ bool nubi_table_read(struct nubi *ubi, uint32_t peb)
     struct nubi_stream stream;
 
     ubi->table_peb = peb;
-    memset(ubi->name_hashes, 0, sizeof(ubi->name_hashes));
+    if (NUBI_FULL)
+        memset(ubi->name_hashes, 0, sizeof(ubi->name_hashes));
     for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
         if (!nubi_table_take(ubi, &stream, slot, slot == 0))
             return false;
-        if (record->reserved_lebs)
+        if (NUBI_FULL && record->reserved_lebs)
             ubi->name_hashes[slot] = name_hash(record->name);
     }
     return true;
@@ -61,7 +62,7 @@ enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot)
 {
     struct nubi_stream stream;
 
-    if (ubi->slot != slot && !nubi_table_take(ubi, &stream, slot, true))
+    if ((!NUBI_FULL || ubi->slot != slot) && !nubi_table_take(ubi, &stream, slot, true))
         return NUBI_E_TABLE;
     ubi->slot = slot;
     return NUBI_OK;
@@ -69,15 +70,15 @@ enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot)
 
 static enum nubi_error find_name(struct nubi *ubi, const char *name, uint32_t *id)
 {
-    const uint16_t hash = name_hash(name);
+    const uint16_t hash = NUBI_FULL ? name_hash(name) : 0;
 
     *id = NUBI_NONE;
-    for (uint32_t slot = 0; slot < NUBI_MAX_VOLUMES; slot++) {
-        if (ubi->name_hashes[slot] != hash)
+    for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
+        if (NUBI_FULL && ubi->name_hashes[slot] != hash)
             continue;
         if (nubi_table_fetch(ubi, slot))
             return NUBI_E_TABLE;
-        if (nubi_record_has_name(&ubi->record, name)) {
+        if (ubi->record.reserved_lebs && nubi_record_has_name(&ubi->record, name)) {
             if (*id != NUBI_NONE)
                 return NUBI_E_RECORD;
             *id = slot;
@@ -92,7 +93,7 @@ enum nubi_error nubi_table_select(struct nubi *ubi, const char *name, uint32_t i
 
     if (error)
         return error;
-    if (id >= NUBI_MAX_VOLUMES || !ubi->name_hashes[id])
+    if (id >= NUBI_MAX_VOLUMES || (NUBI_FULL && !ubi->name_hashes[id]))
         return NUBI_E_NOT_FOUND;
     if (nubi_table_fetch(ubi, id))
         return NUBI_E_TABLE;

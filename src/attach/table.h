@@ -9,22 +9,23 @@
  * Reads a slot of the copy in ubi->table_peb into ubi->record; false if its CRC
  * stays wrong. Unless it is the `first`, the stream has just read the slot before.
  */
-bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot, bool first);
+NUBI_SHARED bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot,
+                                 bool first);
 
 /* Whether every record of the copy in a PEB has a right CRC. Sets the name hashes by it. */
-bool nubi_table_read(struct nubi *ubi, uint32_t peb);
+NUBI_SHARED bool nubi_table_read(struct nubi *ubi, uint32_t peb);
 
 /* Settles on copy 0, or after a careful scan on copy 1 if that one is missing or damaged. */
-enum nubi_error nubi_table_load(struct nubi *ubi);
+NUBI_SHARED enum nubi_error nubi_table_load(struct nubi *ubi);
 
 /* Makes ubi->record the one in a slot, whether valid, invalid or empty. */
-enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot);
+NUBI_SHARED enum nubi_error nubi_table_fetch(struct nubi *ubi, uint32_t slot);
 
 /* The same for a valid volume: by `name`, or if that is NULL by `id`. */
-enum nubi_error nubi_table_select(struct nubi *ubi, const char *name, uint32_t id);
+NUBI_SHARED enum nubi_error nubi_table_select(struct nubi *ubi, const char *name, uint32_t id);
 
 /* Whether a VID header agrees with ubi->record. */
-bool nubi_vid_fits_record(const struct nubi *ubi, const struct nubi_vid *vid);
+NUBI_SHARED bool nubi_vid_fits_record(const struct nubi *ubi, const struct nubi_vid *vid);
 
 /* The usable bytes in each LEB of the selected volume. */
 static inline uint32_t nubi_usable_size(const struct nubi *ubi)
@@ -34,7 +35,7 @@ static inline uint32_t nubi_usable_size(const struct nubi *ubi)
 
 static inline bool nubi_skips_check(const struct nubi *ubi)
 {
-    return ubi->record.flags & ~ubi->ignored_volume_flags & NUBI_VOLUME_SKIP_CHECK;
+    return ubi->record.flags & NUBI_VOLUME_SKIP_CHECK && !(NUBI_FULL && ubi->always_check);
 }
 
 static inline bool nubi_is_static(const struct nubi *ubi)

@@ -7,18 +7,23 @@
 #define NUBI_WALK_H
 
 #include "../format/fastmap.h"
-#include "probe.h"
+#include "map.h"
+
+static inline enum nubi_error nubi_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
+{
+    return nubi_owners(ubi) ? ubi->claim(ubi, peb, key) : nubi_map_claim(ubi, peb, key);
+}
 
 /* Forgets all that was known, and takes offsets and image_seq from the first EC header. */
-enum nubi_error nubi_walk_start(struct nubi *ubi);
+NUBI_SHARED enum nubi_error nubi_walk_start(struct nubi *ubi);
 
 /*
  * Visits one PEB: its VID header, and the rest if the scan is careful or that
  * header leaves a question. *status is what nubi_probe() would give. The
  * result is an error only if the whole device is in question.
  */
-enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
-                           enum nubi_error *status);
+NUBI_SHARED enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+                                       enum nubi_error *status);
 
 /* Takes a PEB as ubi->anchor_peb if it is an anchor and newer than *sqnum. */
 static inline void nubi_note_anchor(struct nubi *ubi, uint32_t peb, const struct nubi_vid *vid,
@@ -32,9 +37,9 @@ static inline void nubi_note_anchor(struct nubi *ubi, uint32_t peb, const struct
 }
 
 /* Walks by ubi->method. Without an anchor to trust, NUBI_BY_FASTMAP becomes NUBI_BY_SCAN. */
-enum nubi_error nubi_walk(struct nubi *ubi);
+NUBI_SHARED enum nubi_error nubi_walk(struct nubi *ubi);
 
 /* Walks the fastmap at ubi->anchor_peb and its pools. After an error its claims are void. */
-enum nubi_error nubi_walk_fastmap(struct nubi *ubi);
+NUBI_SHARED enum nubi_error nubi_walk_fastmap(struct nubi *ubi);
 
 #endif

@@ -59,33 +59,17 @@ static bool vid_names_a_leb(const struct nubi_vid *vid)
 bool nubi_vid_is_valid(const struct nubi_vid *vid, uint32_t leb_size)
 {
     const uint32_t usable = leb_size - vid->data_pad;
-    const uint32_t type_and_copy = vid->kind >> 8 & 0xFFFF;
+    const uint32_t type = (vid->kind & ~NUBI_VID_COPY) >> 8 & 0xFFFF; /* and any stray copy bits */
 
-    if (!vid_names_a_leb(vid) || vid->data_pad >= leb_size / 2 || vid->data_size > usable)
+    if (!vid_names_a_leb(vid) || vid->data_pad >= leb_size / 2)
         return false;
-    if (type_and_copy == NUBI_DYNAMIC << 8)
-        return !(vid->used_lebs | vid->data_size | vid->data_crc);
-    if (vid->data_size == 0)
+    if (type == NUBI_DYNAMIC << 8) {
+        if (vid->used_lebs)
+            return false;
+        if (!(vid->kind & NUBI_VID_COPY))
+            return !(vid->data_size | vid->data_crc);
+    } else if (type != NUBI_STATIC << 8 || vid->leb >= vid->used_lebs) {
         return false;
-    if (type_and_copy == (NUBI_DYNAMIC << 8 | 1))
-        return vid->used_lebs == 0;
-    return type_and_copy >> 1 == NUBI_STATIC << 7 && vid->leb < vid->used_lebs &&
-           (vid->leb + 1 == vid->used_lebs || vid->data_size == usable);
-}
-
-enum nubi_error nubi_decode_ec(const uint8_t bytes[NUBI_HEADER_SIZE], struct nubi_ec_header *header)
-{
-    union nubi_header raw;
-    enum nubi_error error;
-
-    memcpy(raw.bytes, bytes, NUBI_HEADER_SIZE);
-    error = nubi_header_decode(&raw, NUBI_EC_MAGIC);
-    if (error)
-        return raw.ec.magic == NUBI_EC_MAGIC ? NUBI_E_CORRUPT : NUBI_E_NO_UBI;
-    header->erase_count = raw.ec.erase_count;
-    header->vid_offset = raw.ec.vid_offset;
-    header->data_offset = raw.ec.data_offset;
-    header->image_seq = raw.ec.image_seq;
-    header->end_marker = raw.ec.version == NUBI_END_MARKER;
-    return nubi_ec_validate(&raw.ec, NUBI_MAX_PEB_SIZE);
+    }
+    return vid->leb + 1 < vid->used_lebs ? vid->data_size == usable : vid->data_size - 1 < usable;
 }

@@ -66,13 +66,13 @@ union nubi_header {
 #define NUBI_VID_SQNUM(vid) ((uint64_t)(vid)->sqnum_high << 32 | (vid)->sqnum_low)
 
 /* NUBI_OK, NUBI_E_BLANK, or NUBI_E_CORRUPT for a wrong magic or CRC. */
-enum nubi_error nubi_header_decode(union nubi_header *header, uint32_t magic);
+NUBI_SHARED enum nubi_error nubi_header_decode(union nubi_header *header, uint32_t magic);
 
 /* The reverse, which fills in the CRC. */
-void nubi_header_encode(union nubi_header *header);
+NUBI_SHARED void nubi_header_encode(union nubi_header *header);
 
 /* Whether decoded values are ones that UBI allows: NUBI_OK, NUBI_E_VERSION or NUBI_E_HEADER. */
-enum nubi_error nubi_ec_validate(const struct nubi_ec *ec, uint32_t peb_size);
-bool nubi_vid_is_valid(const struct nubi_vid *vid, uint32_t leb_size);
+NUBI_SHARED enum nubi_error nubi_ec_validate(const struct nubi_ec *ec, uint32_t peb_size);
+NUBI_SHARED bool nubi_vid_is_valid(const struct nubi_vid *vid, uint32_t leb_size);
 
 #endif

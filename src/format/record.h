@@ -28,16 +28,19 @@ _Static_assert(sizeof(struct nubi_record) == NUBI_RECORD_SIZE, "a record has no 
 #define NUBI_RECORD_NAME_LEN(record) ((record)->kind & 0xFFFF)
 
 /* In place. False if the CRC is wrong. */
-bool nubi_record_decode(struct nubi_record *record);
-void nubi_record_encode(struct nubi_record *record);
+NUBI_SHARED bool nubi_record_decode(struct nubi_record *record);
+NUBI_SHARED void nubi_record_encode(struct nubi_record *record);
+
+/* Whether all but the CRC is zero. */
+NUBI_SHARED bool nubi_record_is_empty(const struct nubi_record *record);
 
 /* Whether a record in use holds what UBI allows. */
-bool nubi_record_is_valid(const struct nubi_record *record, uint32_t leb_size);
+NUBI_SHARED bool nubi_record_is_valid(const struct nubi_record *record, uint32_t leb_size);
 
 /* strlen, but at most NUBI_MAX_NAME + 1. */
-uint32_t nubi_name_len(const char *name);
+NUBI_SHARED uint32_t nubi_name_len(const char *name);
 
-bool nubi_record_has_name(const struct nubi_record *record, const char *name);
-void nubi_record_set_name(struct nubi_record *record, const char *name);
+NUBI_SHARED bool nubi_record_has_name(const struct nubi_record *record, const char *name);
+NUBI_SHARED void nubi_record_set_name(struct nubi_record *record, const char *name);
 
 #endif

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 /* Looking volumes up and listing them. */
+#include "../attach/attach.h"
 #include "volume.h"
 
 static enum nubi_error find_volume(struct nubi *ubi, const char *name, uint32_t id,

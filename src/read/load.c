@@ -16,8 +16,10 @@ enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, 
         uint32_t crc = NUBI_CRC_INIT;
 
         error = nubi_read_peb(ubi, peb, ubi->data_offset + offset, dst, len, check ? &crc : NULL);
-        if (check && error != NUBI_E_IO)
-            error = crc == vid->data_crc ? NUBI_OK : error ? error : NUBI_E_CRC;
+        if (check && error != NUBI_E_IO && crc == vid->data_crc)
+            return NUBI_OK;
+        if (check && !error)
+            error = NUBI_E_CRC;
         if (!error)
             break;
     }
@@ -32,9 +34,6 @@ enum nubi_error nubi_load_leb(struct nubi *ubi, uint32_t leb, void *dst)
 
     if (error)
         return error;
-    /* The window is filled by now, and data is about to land on them. */
-    if (ubi->owners_borrowed)
-        ubi->owners = NULL;
     return nubi_read_data(ubi, peb, 0, dst, nubi_leb_length(ubi, leb),
                           nubi_is_static(ubi) ? &probe.header.vid : NULL);
 }
@@ -48,7 +47,7 @@ enum nubi_error nubi_load_selected(struct nubi *ubi, void *dst, size_t capacity,
         return error;
     size = nubi_measured_size(ubi);
     if (size > capacity) {
-        *length = size == (size_t)size ? (size_t)size : (size_t)-1;
+        *length = (size_t)size == size ? (size_t)size : (size_t)-1;
         return NUBI_E_BUFFER;
     }
     for (uint32_t leb = 0; leb < ubi->used_lebs; leb++) {
@@ -59,32 +58,4 @@ enum nubi_error nubi_load_selected(struct nubi *ubi, void *dst, size_t capacity,
     }
     *length = (size_t)size;
     return NUBI_OK;
-}
-
-static enum nubi_error load_volume(struct nubi *ubi, const char *name, uint32_t id, void *dst,
-                                   size_t capacity, size_t *length)
-{
-    enum nubi_error error;
-
-    if (!ubi || !length || (!dst && capacity))
-        return NUBI_E_ARGUMENT;
-    *length = 0;
-    do {
-        error = nubi_select(ubi, name, id);
-        if (!error)
-            error = nubi_load_selected(ubi, dst, capacity, length);
-    } while (nubi_try_again(ubi, &error));
-    return error;
-}
-
-enum nubi_error nubi_load(struct nubi *ubi, const char *name, void *dst, size_t capacity,
-                          size_t *length)
-{
-    return name ? load_volume(ubi, name, 0, dst, capacity, length) : NUBI_E_ARGUMENT;
-}
-
-enum nubi_error nubi_load_id(struct nubi *ubi, uint32_t id, void *dst, size_t capacity,
-                             size_t *length)
-{
-    return load_volume(ubi, NULL, id, dst, capacity, length);
 }

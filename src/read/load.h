@@ -9,13 +9,14 @@
  * Reads a range of a PEB's LEB, trying again while it fails. NUBI_NONE reads
  * as 0xFF. `vid` is NULL, or the header whose data CRC covers just this range.
  */
-enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, void *dst,
-                               uint32_t len, const struct nubi_vid *vid);
+NUBI_SHARED enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset,
+                                           void *dst, uint32_t len, const struct nubi_vid *vid);
 
 /* Reads a whole LEB of the measured volume. */
-enum nubi_error nubi_load_leb(struct nubi *ubi, uint32_t leb, void *dst);
+NUBI_SHARED enum nubi_error nubi_load_leb(struct nubi *ubi, uint32_t leb, void *dst);
 
 /* Measures the volume and loads it, as nubi_load() describes. */
-enum nubi_error nubi_load_selected(struct nubi *ubi, void *dst, size_t capacity, size_t *length);
+NUBI_SHARED enum nubi_error nubi_load_selected(struct nubi *ubi, void *dst, size_t capacity,
+                                               size_t *length);
 
 #endif

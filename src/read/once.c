@@ -1,6 +1,22 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
-/* The one-call loader: the same attach and load, on a device that lives on the stack. */
-#include "load.h"
+/* The one-call loader: the library's attach and load, on a device that lives on the stack. */
+#define NUBI_LEAN
+
+/* NOLINTBEGIN(bugprone-suspicious-include): build.h tells why */
+#include "../attach/attempt.c"
+#include "../attach/copies.c"
+#include "../attach/fastmap.c"
+#include "../attach/io.c"
+#include "../attach/map.c"
+#include "../attach/probe.c"
+#include "../attach/scan.c"
+#include "../attach/table.c"
+#include "../format/bytes.c"
+#include "../format/header.c"
+#include "../format/record.c"
+#include "load.c"
+#include "volume.c"
+/* NOLINTEND(bugprone-suspicious-include) */
 
 #define ONCE_BUFFER_SIZE 512U
 
@@ -9,24 +25,19 @@ enum nubi_error nubi_load_once(const struct nubi_flash *flash, const char *name,
 {
     struct nubi ubi;
     uint32_t buffer[ONCE_BUFFER_SIZE / 4];
-    enum nubi_error error = nubi_check_flash(flash);
+    enum nubi_error error;
 
     if (!name || !dst || !length)
         return NUBI_E_ARGUMENT;
     *length = 0;
+    error = nubi_check_flash(flash);
     if (error)
         return error;
     memset(&ubi, 0, sizeof(ubi));
     ubi.flash = *flash;
     ubi.buffer = (uint8_t *)buffer;
     ubi.buffer_size = sizeof(buffer);
-    ubi.claim = nubi_map_claim;
-    ubi.owners_borrowed = true;
     for (;; ubi.method = NUBI_BY_CAREFUL_SCAN) {
-        /* With owner words one walk finds both the table and the volume; without, each takes one.
-         */
-        if (capacity / 4 > nubi_peb_count(&ubi))
-            ubi.owners = (void *)((uint8_t *)dst + -(uintptr_t)dst % 4);
         error = nubi_attach_once(&ubi);
         if (!error)
             error = nubi_table_select(&ubi, name, 0);

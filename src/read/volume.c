@@ -35,7 +35,7 @@ static enum nubi_error measure_static(struct nubi *ubi)
         if (!nubi_vid_fits_record(ubi, vid))
             return NUBI_E_LEB_MISMATCH;
         if (vid->used_lebs != top) {
-            ubi->last_key++;
+            nubi_remember(&ubi->last_key, first_key + top);
             return NUBI_E_MISSING_LEB;
         }
         ubi->used_lebs = top;
@@ -56,7 +56,7 @@ enum nubi_error nubi_measure(struct nubi *ubi)
     if (ubi->record.kind & NUBI_RECORD_MARKER)
         return NUBI_E_INTERRUPTED;
     if (nubi_is_static(ubi))
-        return ubi->used_lebs == NUBI_NONE ? measure_static(ubi) : NUBI_OK;
+        return !NUBI_FULL || ubi->used_lebs == NUBI_NONE ? measure_static(ubi) : NUBI_OK;
     ubi->used_lebs = ubi->record.reserved_lebs;
     ubi->last_leb_size = nubi_usable_size(ubi);
     return NUBI_OK;
@@ -82,21 +82,4 @@ enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb
     if (!nubi_vid_fits_record(ubi, vid) || (vid->used_lebs && vid->used_lebs != ubi->used_lebs))
         return NUBI_E_LEB_MISMATCH;
     return NUBI_OK;
-}
-
-enum nubi_error nubi_volume_find_leb(struct nubi *ubi, uint32_t leb, uint32_t *peb)
-{
-    struct nubi_probe probe;
-    enum nubi_error error;
-
-    *peb = NUBI_NONE;
-    if (leb >= ubi->used_lebs)
-        return leb < ubi->record.reserved_lebs ? NUBI_OK : NUBI_E_RANGE;
-    error = nubi_map_lookup(ubi, NUBI_KEY(ubi->slot, leb), peb);
-    if (error || (*peb != NUBI_NONE && ubi->owners[*peb] & NUBI_OWNER_CHECKED))
-        return error;
-    error = nubi_volume_locate(ubi, leb, peb, &probe);
-    if (!error && *peb != NUBI_NONE)
-        ubi->owners[*peb] |= NUBI_OWNER_CHECKED;
-    return error;
 }

@@ -1,6 +1,53 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
-/* Reading parts of volumes. */
+/* The calls that read volumes, whole or in part. */
+#include "../attach/attach.h"
 #include "load.h"
+
+static enum nubi_error load_volume(struct nubi *ubi, const char *name, uint32_t id, void *dst,
+                                   size_t capacity, size_t *length)
+{
+    enum nubi_error error;
+
+    if (!ubi || !length || (!dst && capacity))
+        return NUBI_E_ARGUMENT;
+    *length = 0;
+    do {
+        error = nubi_select(ubi, name, id);
+        if (!error)
+            error = nubi_load_selected(ubi, dst, capacity, length);
+    } while (nubi_try_again(ubi, &error));
+    return error;
+}
+
+enum nubi_error nubi_load(struct nubi *ubi, const char *name, void *dst, size_t capacity,
+                          size_t *length)
+{
+    return name ? load_volume(ubi, name, 0, dst, capacity, length) : NUBI_E_ARGUMENT;
+}
+
+enum nubi_error nubi_load_id(struct nubi *ubi, uint32_t id, void *dst, size_t capacity,
+                             size_t *length)
+{
+    return load_volume(ubi, NULL, id, dst, capacity, length);
+}
+
+/* The PEB of any reserved LEB, whose headers are read only once. Unused static ones have none. */
+static enum nubi_error find_leb(struct nubi *ubi, uint32_t leb, uint32_t *peb)
+{
+    struct nubi_probe probe;
+    enum nubi_error error;
+
+    *peb = NUBI_NONE;
+    if (leb >= ubi->used_lebs)
+        return leb < ubi->record.reserved_lebs ? NUBI_OK : NUBI_E_RANGE;
+    error = nubi_map_lookup(ubi, NUBI_KEY(ubi->slot, leb), peb);
+    if (error || (*peb != NUBI_NONE && ubi->owners[*peb] & NUBI_OWNER_CHECKED))
+        return error;
+    error = nubi_volume_locate(ubi, leb, peb, &probe);
+    if (!error && *peb != NUBI_NONE)
+        ubi->owners[*peb] |= NUBI_OWNER_CHECKED;
+    return error;
+}
 
 /* Reads part of a static LEB. The rest passes through the buffer, for the CRC. */
 static enum nubi_error read_checked_part(struct nubi *ubi, uint32_t leb, uint32_t offset, void *dst,
@@ -35,7 +82,7 @@ static enum nubi_error read_part(struct nubi *ubi, uint32_t leb, uint32_t offset
         return nubi_load_leb(ubi, leb, dst);
     if (nubi_is_static(ubi) && !nubi_skips_check(ubi))
         return read_checked_part(ubi, leb, offset, dst, len);
-    error = nubi_volume_find_leb(ubi, leb, &peb);
+    error = find_leb(ubi, leb, &peb);
     return error ? error : nubi_read_data(ubi, peb, offset, dst, len, NULL);
 }
 
@@ -94,7 +141,7 @@ enum nubi_error nubi_leb_peb(struct nubi *ubi, const struct nubi_volume *volume,
     do {
         error = open_handle(ubi, volume);
         if (!error)
-            error = nubi_volume_find_leb(ubi, leb, peb);
+            error = find_leb(ubi, leb, peb);
     } while (nubi_try_again(ubi, &error));
     return error;
 }

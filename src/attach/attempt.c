@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "attempt.h"
+#include "walk.h"
+
+enum nubi_error nubi_check_flash(const struct nubi_flash *flash)
+{
+    if (!flash || !flash->ops || !flash->ops->read)
+        return NUBI_E_ARGUMENT;
+    if (flash->geometry.block_count - 1 >= NUBI_MAX_PEBS ||
+        flash->geometry.block_size - 512 > NUBI_MAX_PEB_SIZE - 512)
+        return NUBI_E_GEOMETRY;
+    return NUBI_OK;
+}
+
+enum nubi_error nubi_attach_once(struct nubi *ubi)
+{
+    enum nubi_error error = nubi_walk_start(ubi);
+
+    nubi_remember(&ubi->last_key, 0);
+    if (!error && nubi_owners(ubi))
+        error = nubi_walk(ubi);
+    return error ? error : nubi_table_load(ubi);
+}
