@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: BSD-3-Clause
+file(GLOB models CONFIGURE_DEPENDS models/*.c)
+add_library(port_rig STATIC rig.c ${models})
+target_compile_options(port_rig PRIVATE -Wall -Wextra)
+target_link_libraries(port_rig PUBLIC nubi::rawnand nubi::spinand nubi::onenand nubi::nor
+  nubi::conformance ${CMOCKA_LIBRARY})
+
+foreach(name contract rawnand bad_block_table spinand mapped_chips refusals conformance ubi guide)
+  nubi_cmocka_test(port_${name} SOURCES ${name}.c LIBRARIES port_rig)
+  set_tests_properties(port_${name} PROPERTIES TIMEOUT 600)
+endforeach()
+
+add_executable(port_linux_dump linux_dump.c)
+target_link_libraries(port_linux_dump PRIVATE port_rig nubi::nubi)
+add_test(NAME port_linux_dump
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/linux_dump.sh $<TARGET_FILE:port_linux_dump>)
+set_tests_properties(port_linux_dump PROPERTIES TIMEOUT 300)
+
+# Each block of C in the porting guide becomes a file of its test.
+set(guide ${PROJECT_SOURCE_DIR}/docs/porting.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${guide})
+file(READ ${guide} text)
+set(number 0)
+while(text MATCHES "```c\n([^`]*)```(.*)")
+  math(EXPR number "${number} + 1")
+  set(code "${CMAKE_MATCH_1}")
+  set(text "${CMAKE_MATCH_2}")
+  file(CONFIGURE OUTPUT example${number}.c CONTENT "@code@" @ONLY)
+  target_sources(test_port_guide PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/example${number}.c)
+endwhile()
+target_compile_options(test_port_guide PRIVATE -Werror)

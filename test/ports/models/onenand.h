@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* A 2 Gbit OneNAND of two dies, at the level of registers. */
+#ifndef ONENAND_MODEL_H
+#define ONENAND_MODEL_H
+
+#include "cells.h"
+
+struct onenand_model {
+    struct cells *cells;
+    uint16_t device_id;
+    uint16_t registers[0x1000];
+    uint8_t buffers[2][2048 + 64];
+    bool unlocked[2048];
+};
+
+void onenand_model_init(struct onenand_model *chip, struct cells *cells);
+struct nubi_mmio onenand_model_power_on(struct onenand_model *chip);
+
+#endif
