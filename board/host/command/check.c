@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* `check`: the library's findings, and those that only the file can show. */
+#include "command/command.h"
+#include "record.h"
+#include "report.h"
+#include "text.h"
+#include "truncation.h"
+
+#include <inttypes.h>
+
+struct verdict {
+    struct record record;
+    uint32_t faults;
+    uint32_t warnings;
+};
+
+/* `volume` may be NULL. */
+static void print_finding(struct verdict *verdict, const struct nubi_event *event,
+                          const char *volume, const char *cause, const char *text)
+{
+    struct record *record = &verdict->record;
+    const char *level = event->level == NUBI_FAULT ? "fault" : "warning";
+
+    verdict->faults += event->level == NUBI_FAULT;
+    verdict->warnings += event->level != NUBI_FAULT;
+    if (!record->json) {
+        printf("%s: %s", level, volume ? "'" : "");
+        put_plain(stdout, volume ? volume : "");
+        printf("%s%s\n", volume ? "': " : "", text);
+        return;
+    }
+    record_open(record, NULL, '{');
+    record_text(record, "level", level);
+    record_optional(record, "peb", event->peb);
+    record_optional(record, "volume_id", event->volume_id);
+    record_text(record, "volume", volume);
+    record_optional(record, "leb", event->leb);
+    record_text(record, "cause", cause);
+    record_text(record, "text", text);
+    record_close(record, '}');
+}
+
+static struct nubi_event bare_event(enum nubi_level level, enum nubi_error cause, uint32_t id)
+{
+    return (struct nubi_event){level, cause, NUBI_NONE, id, NUBI_NONE, NUBI_NONE, NUBI_NONE};
+}
+
+static void print_event(struct verdict *verdict, struct device *device, struct nubi_event event)
+{
+    char text[NUBI_EVENT_TEXT_SIZE];
+    struct nubi_volume volume;
+    bool named = device->ubi && event.volume_id < NUBI_MAX_VOLUMES &&
+                 nubi_find_id(device->ubi, event.volume_id, &volume) == NUBI_OK;
+
+    print_finding(verdict, &event, named ? volume.name : NULL, nubi_strerror(event.cause),
+                  nubi_describe(&event, text));
+}
+
+static bool print_cut(struct device *device, const struct nubi_volume *volume, void *context)
+{
+    const char *reason;
+    enum cut cut = cut_of(device, volume, &reason);
+    struct nubi_event event =
+        bare_event(cut == CUT_CERTAIN ? NUBI_FAULT : NUBI_WARNING, NUBI_OK, volume->id);
+
+    if (cut != CUT_NONE)
+        print_finding(context, &event, volume->name, reason, reason);
+    return true;
+}
+
+static void print_verdict(struct verdict *verdict, const struct device *device)
+{
+    struct record *record = &verdict->record;
+
+    if (device->events_dropped > 0)
+        note("%" PRIu32 " more findings are not shown", device->events_dropped);
+    if (!record->json) {
+        printf("%s: %" PRIu32 " fault%s, %" PRIu32 " warning%s\n",
+               verdict->faults ? "damaged" : "ok", verdict->faults, verdict->faults == 1 ? "" : "s",
+               verdict->warnings, verdict->warnings == 1 ? "" : "s");
+        return;
+    }
+    record_flag(record, "ok", verdict->faults == 0);
+    record_number(record, "faults", verdict->faults);
+    record_number(record, "warnings", verdict->warnings);
+    record_end(record);
+}
+
+bool run_check(struct device *device)
+{
+    struct verdict verdict = {.record.json = has_option(device->options, OPT_JSON)};
+    enum nubi_error error;
+
+    device->quiet = true;
+    if (!device_open(device, READING) ||
+        !device_start(device, READING, device->options->text[OPT_ECC]))
+        return false;
+    error = nubi_attach(&device->ubi, &device->config);
+    device_settle(device);
+    if (error == NUBI_OK)
+        error = nubi_check(device->ubi);
+    end_progress();
+    record_open(&verdict.record, NULL, '{');
+    record_open(&verdict.record, "findings", '[');
+    for (uint32_t i = 0; i < device->event_count; i++)
+        print_event(&verdict, device, device->events[i]);
+    if (error != NUBI_OK && verdict.faults == 0)
+        print_event(&verdict, device, bare_event(NUBI_FAULT, error, NUBI_NONE));
+    if (device->ubi)
+        each_volume(device, print_cut, &verdict);
+    record_close(&verdict.record, ']');
+    print_verdict(&verdict, device);
+    return device_result(device, NULL, error) && verdict.faults == 0;
+}

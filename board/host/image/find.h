@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* Every UBI image in a file, with its first and last block. */
+#ifndef HOST_FIND_H
+#define HOST_FIND_H
+
+#include "image/measure.h"
+
+#define MAX_IMAGES 64U
+
+struct image {
+    struct layout layout; /* the file may end inside the last PEB */
+    enum certainty certainty;
+    struct nubi_ec_header ec;
+    bool has_table;
+    bool has_end_marker;
+    bool was_attached; /* not straight from ubinize, so it once had room for its volumes */
+    bool has_anchor;
+    struct anchor anchor;
+    uint32_t anchor_peb;
+    uint32_t blank_pebs;
+    uint32_t guessed_pebs; /* blank ones at either end, which may be another partition's */
+};
+
+struct images {
+    struct image list[MAX_IMAGES];
+    uint32_t count;
+    uint64_t first_stray; /* the offset of a header that starts no image, or UINT64_MAX */
+};
+
+/* Searches from --offset on. */
+void find_images(struct file *file, const struct options *options, struct images *images);
+
+uint64_t end_of(const struct layout *layout);
+
+#endif

@@ -1,0 +1,140 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "image/probe.h"
+
+#include "report.h"
+
+#include <string.h>
+
+#define EC_MAGIC "UBI#"
+#define EC_OFFSETS_AT 16
+#define VID_MAGIC "UBI!"
+#define VID_VOLUME_AT 8
+#define VID_LEB_AT 12
+#define VID_SQNUM_AT 40
+#define ANCHOR_VOLUME_ID 0x7FFFF000U
+#define RECORD_SIZE 172U
+
+/* A fastmap starts with its superblock, and a header of counts follows that. */
+#define SUPERBLOCK_MAGIC 0x7B11D69FU
+#define SUPERBLOCK_PEBS_AT 16
+#define COUNTS_MAGIC 0xD4B82EF7U
+#define COUNTS_AT 312
+enum { COUNT_FREE = 4, COUNT_USED = 8, COUNT_SCRUB = 12, COUNT_BAD = 16, COUNT_ERASE = 20 };
+
+#define FIRST_WINDOW 4096U
+#define LAST_WINDOW 131072U
+
+static uint32_t big_endian(const uint8_t *bytes)
+{
+    return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
+}
+
+static bool ends_in_its_crc(const uint8_t *bytes, size_t len)
+{
+    return nubi_crc32(NUBI_CRC_INIT, bytes, len - 4) == big_endian(bytes + len - 4);
+}
+
+/* `window` has a header's bytes to spare after `len`. */
+static const uint8_t *find_in(const uint8_t *window, size_t len, struct nubi_ec_header *ec)
+{
+    const uint8_t *end = window + len;
+
+    for (const uint8_t *at = window; (at = memchr(at, EC_MAGIC[0], (size_t)(end - at))); at++)
+        if (memcmp(at, EC_MAGIC, 4) == 0 && nubi_decode_ec(at, ec) == NUBI_OK)
+            return at;
+    return NULL;
+}
+
+bool next_header(struct file *file, uint64_t from, uint64_t to, struct sighting *sighting)
+{
+    uint8_t window[LAST_WINDOW + NUBI_HEADER_SIZE];
+    size_t size = FIRST_WINDOW;
+
+    to = to < file->size ? to : file->size;
+    while (from < to && !file->failed) {
+        size_t len = to - from < size ? (size_t)(to - from) : size;
+        const uint8_t *found;
+
+        file_read(file, from, window, len + NUBI_HEADER_SIZE);
+        found = find_in(window, len, &sighting->ec);
+        if (found) {
+            sighting->offset = from + (uint64_t)(found - window);
+            return true;
+        }
+        from += len;
+        size = size < LAST_WINDOW ? 2 * size : size;
+        progress("searching", from, file->size);
+    }
+    return false;
+}
+
+bool same_image(const struct nubi_ec_header *a, const struct nubi_ec_header *b)
+{
+    return a->vid_offset == b->vid_offset && a->data_offset == b->data_offset &&
+           (a->image_seq == b->image_seq || a->image_seq == 0 || b->image_seq == 0);
+}
+
+static enum peb_look look_of(const uint8_t *bytes, const struct nubi_ec_header *image,
+                             struct nubi_ec_header *ec)
+{
+    if (nubi_decode_ec(bytes, ec) == NUBI_OK)
+        return same_image(ec, image) ? LOOKS_OWN : LOOKS_OTHER;
+    if (memcmp(bytes, EC_MAGIC, 4) == 0 ||
+        (big_endian(bytes + EC_OFFSETS_AT) == image->vid_offset &&
+         big_endian(bytes + EC_OFFSETS_AT + 4) == image->data_offset))
+        return LOOKS_DAMAGED;
+    if (is_filled(bytes, NUBI_HEADER_SIZE, 0xFF) || is_filled(bytes, NUBI_HEADER_SIZE, 0))
+        return LOOKS_BLANK;
+    return LOOKS_FOREIGN;
+}
+
+struct glance glance_at(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image)
+{
+    struct glance glance = {0};
+    uint8_t bytes[NUBI_HEADER_SIZE];
+
+    dump_read(dump, peb, 0, bytes, sizeof(bytes));
+    glance.look = look_of(bytes, image, &glance.ec);
+    dump_read(dump, peb, image->vid_offset, bytes, sizeof(bytes));
+    if (memcmp(bytes, VID_MAGIC, 4) != 0 || !ends_in_its_crc(bytes, sizeof(bytes)))
+        return glance;
+    if (glance.look == LOOKS_BLANK || glance.look == LOOKS_FOREIGN)
+        glance.look = LOOKS_DAMAGED;
+    glance.is_table = big_endian(bytes + VID_VOLUME_AT) == NUBI_LAYOUT_VOLUME_ID;
+    glance.is_anchor = big_endian(bytes + VID_VOLUME_AT) == ANCHOR_VOLUME_ID;
+    glance.leb = big_endian(bytes + VID_LEB_AT);
+    glance.numbered = !is_filled(bytes + VID_SQNUM_AT, 8, 0);
+    return glance;
+}
+
+uint32_t table_percent(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image)
+{
+    uint8_t table[NUBI_MAX_VOLUMES * RECORD_SIZE];
+    uint32_t slots = (dump->layout.peb_size - image->data_offset) / RECORD_SIZE;
+    uint32_t good = 0;
+
+    if (slots == 0)
+        return 0;
+    slots = slots < NUBI_MAX_VOLUMES ? slots : NUBI_MAX_VOLUMES;
+    dump_read(dump, peb, image->data_offset, table, slots * RECORD_SIZE);
+    for (uint32_t slot = 0; slot < slots; slot++)
+        good += ends_in_its_crc(table + slot * RECORD_SIZE, RECORD_SIZE);
+    return good * 100 / slots;
+}
+
+bool read_anchor(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image,
+                 struct anchor *anchor)
+{
+    uint8_t bytes[COUNTS_AT + COUNT_ERASE + 4];
+    const uint8_t *counts = bytes + COUNTS_AT;
+
+    dump_read(dump, peb, image->data_offset, bytes, sizeof(bytes));
+    if (big_endian(bytes) != SUPERBLOCK_MAGIC || big_endian(counts) != COUNTS_MAGIC)
+        return false;
+    anchor->own_peb = big_endian(bytes + SUPERBLOCK_PEBS_AT);
+    anchor->bad_pebs = big_endian(counts + COUNT_BAD);
+    anchor->good_pebs = (uint64_t)big_endian(counts + COUNT_FREE) +
+                        big_endian(counts + COUNT_USED) + big_endian(counts + COUNT_SCRUB) +
+                        big_endian(counts + COUNT_ERASE);
+    return true;
+}

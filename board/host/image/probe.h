@@ -1,0 +1,56 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/*
+ * The signs of UBI in a file, read before its layout is known. They only place
+ * the partition in the file: the library judges what it holds.
+ */
+#ifndef HOST_PROBE_H
+#define HOST_PROBE_H
+
+#include "image/dump.h"
+
+#include <nubi/inspect.h>
+
+struct sighting {
+    uint64_t offset;
+    struct nubi_ec_header ec;
+};
+
+/* The first valid EC header that starts at a byte in [from, to). */
+bool next_header(struct file *file, uint64_t from, uint64_t to, struct sighting *sighting);
+
+/* Whether two headers can be of one image. */
+bool same_image(const struct nubi_ec_header *a, const struct nubi_ec_header *b);
+
+enum peb_look {
+    LOOKS_OWN,     /* a valid EC header of this image */
+    LOOKS_OTHER,   /* one of another image */
+    LOOKS_DAMAGED, /* what is left of a header */
+    LOOKS_BLANK,   /* 0xFF or 0x00 */
+    LOOKS_FOREIGN
+};
+
+struct glance {
+    enum peb_look look;
+    struct nubi_ec_header ec; /* with LOOKS_OWN and LOOKS_OTHER */
+    bool is_table;
+    bool is_anchor;
+    uint32_t leb;
+    bool numbered; /* it has a sqnum, which ubinize gives to none */
+};
+
+struct glance glance_at(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image);
+
+/* The share of a volume table's records whose CRC is right, from 0 to 100. */
+uint32_t table_percent(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image);
+
+/* What a fastmap anchor says of its partition. No CRC vouches for it. */
+struct anchor {
+    uint32_t own_peb;
+    uint32_t bad_pebs;
+    uint64_t good_pebs; /* at least */
+};
+
+bool read_anchor(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image,
+                 struct anchor *anchor);
+
+#endif

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+#include "truncation.h"
+
+#include "image/choose.h"
+
+#define LAYOUT_LEBS 2U
+
+static bool fastmap_counts_more(const struct device *device)
+{
+    return device->image.has_anchor && device->image.anchor.good_pebs > device->image.layout.pebs;
+}
+
+static bool add_reserved(struct device *device, const struct nubi_volume *volume, void *context)
+{
+    (void)device;
+    *(uint64_t *)context += volume->reserved_lebs;
+    return true;
+}
+
+/* Only ubinize reserves more than there is. */
+static bool volumes_need_more(struct device *device)
+{
+    uint64_t reserved = LAYOUT_LEBS;
+
+    if (device->image.was_attached)
+        each_volume(device, add_reserved, &reserved);
+    return reserved > device->image.layout.pebs;
+}
+
+/* The bytes of the volume up to where the file ends, or UINT64_MAX if it ends elsewhere. */
+static uint64_t bytes_before_the_end(struct device *device, const struct nubi_volume *volume)
+{
+    const struct layout *layout = &device->image.layout;
+    uint64_t into = device->file.size - layout->offset;
+    uint32_t last = (uint32_t)(into / stride_of(layout));
+    uint32_t raw = (uint32_t)(into % stride_of(layout));
+    uint32_t raw_page = layout->page_size + layout->spare_size;
+    uint32_t column = raw % raw_page < layout->page_size ? raw % raw_page : layout->page_size;
+    uint32_t present = raw / raw_page * layout->page_size + column;
+    uint32_t headers = device->image.ec.data_offset;
+
+    if (missing_bytes(&device->file, layout) == 0 || present >= headers + volume->leb_size)
+        return UINT64_MAX;
+    for (uint32_t leb = 0, peb; leb < volume->reserved_lebs; leb++)
+        if (nubi_leb_peb(device->ubi, volume, leb, &peb) == NUBI_OK && peb == last)
+            return (uint64_t)leb * volume->leb_size + (present > headers ? present - headers : 0);
+    return UINT64_MAX;
+}
+
+enum cut cut_of(struct device *device, const struct nubi_volume *volume, const char **reason)
+{
+    uint64_t present = bytes_before_the_end(device, volume);
+    uint64_t size;
+    bool overcommitted;
+
+    if (volume->type == NUBI_STATIC) {
+        *reason = "the file stops inside this volume";
+        if (present == UINT64_MAX || nubi_size(device->ubi, volume, &size) || present >= size)
+            return CUT_NONE;
+        return volume->flags & NUBI_VOLUME_SKIP_CHECK ? CUT_CERTAIN : CUT_CHECKED;
+    }
+    overcommitted = volumes_need_more(device);
+    if (overcommitted && fastmap_counts_more(device)) {
+        *reason = "the file is cut short: it lacks blocks that may hold this volume's data "
+                  "(--pebs N reads them as blank)";
+        return CUT_CERTAIN;
+    }
+    if (overcommitted || fastmap_counts_more(device)) {
+        *reason = "the file seems cut short: data of this volume that it lacks reads as 0xFF";
+        return CUT_POSSIBLE;
+    }
+    *reason = "the file stops inside this volume: the rest is right only if it was blank";
+    return present != UINT64_MAX ? CUT_POSSIBLE : CUT_NONE;
+}
