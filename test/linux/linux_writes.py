@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Linux writes random histories and loses power; nubi must read what Linux then reads by scan."""
+
+import struct
+
+import campaign
+from chips import CHIPS
+from compare import compare
+from history import History
+
+STATES_IN_A_CHAIN = 8
+STATIC = 2
+
+
+def vid_headers(chip, dump):
+    """(sqnum, PEB, type, copy flag, volume) of each."""
+    for peb in range(len(dump) // chip.peb_size):
+        magic, kind, copy, volume, sqnum = struct.unpack_from(
+            ">4sxBBxI28xQ", dump, peb * chip.peb_size + chip.vid_offset)
+        if magic == b"UBI!":
+            yield sqnum, peb, kind, copy, volume
+
+
+def shows_wear_levelling(chip, dump):
+    """Nothing else copies a static LEB."""
+    return any(kind == STATIC and copy for _, _, kind, copy, _ in vid_headers(chip, dump))
+
+
+def tear_newest(rng, chip, dump):
+    """Linux cuts only before a header. This moves the cut back into the data written last."""
+    start = max(vid_headers(chip, dump))[1] * chip.peb_size
+    end = start + chip.peb_size
+    start += chip.data_offset
+    written = len(dump[start:end].rstrip(b"\xff"))
+    start += rng.randint(0, written) // chip.page_size * chip.page_size
+    return dump[:start] + b"\xff" * (end - start) + dump[end:]
+
+
+def write_state(chain, volumes):
+    """Returns the history and how it ended."""
+    rng, linux = chain.rng, chain.linux
+    fastmap, lazy, cut = rng.random() < 0.75, rng.random() < 0.4, rng.random() < 0.75
+    linux.attach(new_fastmap=fastmap)
+    history = History(rng, chain.chip, linux, volumes)
+    chain.diary.append(f"attach: new fastmap {fastmap}, background thread off {lazy}")
+    chain.diary.append(history.done)
+    linux.debug("tst_disable_bgt", lazy)
+    history.run(rng.randint(2, 10))
+    if cut:
+        linux.cut_power_after(rng.randint(1, 25))
+    history.run(rng.randint(1, 15))
+    if linux.is_cut():
+        return history, "cut"
+    if rng.random() < 0.5:
+        return history, "left attached"
+    linux.detach()
+    return history, "detached"
+
+
+def run_chain(chain):
+    rng, linux, chip = chain.rng, chain.linux, chain.chip
+    volumes, unmapped = {}, set()
+    for _ in range(STATES_IN_A_CHAIN):
+        history, ending = write_state(chain, volumes)
+        dump = linux.dump(padding=rng.choice([0, 0xFF]))
+        torn = ending == "cut" and rng.random() < 0.3
+        if torn:
+            dump = tear_newest(rng, chip, dump)
+        if torn or ending == "left attached":
+            linux.load(dump)
+        chain.diary.append(ending + (", torn" if torn else ""))
+        chain.path.write_bytes(dump)
+        volumes = linux.verdict()
+        unmapped |= history.unmapped
+        by_fastmap = compare(chain.path, volumes, unmapped)
+        chain.count_state(
+            ending, torn and "cut inside data", by_fastmap and "attached by fastmap",
+            shows_wear_levelling(chip, dump) and "with wear levelling",
+            any(v.data is None for v in volumes.values()) and "with a damaged volume")
+        # The verdict's scan has dropped the fastmap. Half the time Linux goes on with it.
+        if rng.random() < 0.5:
+            chain.diary.append("the dump is restored")
+            linux.load(dump)
+        else:
+            unmapped = set()
+
+
+if __name__ == "__main__":
+    campaign.main("linux_writes", __doc__, run_chain, STATES_IN_A_CHAIN * len(CHIPS),
+                  ["cut", "attached by fastmap", "with wear levelling", "with a damaged volume"])
