@@ -33,15 +33,21 @@ uint32_t owner_of(const struct nubi_peb *peb)
                                                                             : owners[peb->state];
 }
 
+/* At least one erase a level, or a new flash would look half worn out. */
+uint32_t top_of_scale(const struct map *map)
+{
+    uint32_t least = map->survey.min_erase_count + WEAR_LEVELS - 1;
+
+    return map->survey.max_erase_count > least ? map->survey.max_erase_count : least;
+}
+
 uint32_t wear_of(const struct map *map, const struct nubi_peb *peb)
 {
     uint32_t least = map->survey.min_erase_count;
-    uint32_t most = map->survey.max_erase_count;
+    uint32_t most = top_of_scale(map);
 
     if (peb->erase_count < least || peb->erase_count > most)
         return NUBI_NONE;
-    if (most == least)
-        return 0;
     return (uint32_t)((uint64_t)(peb->erase_count - least) * (WEAR_LEVELS - 1) / (most - least));
 }
 
@@ -142,8 +148,8 @@ static void draw_text(const struct map *map)
         put_plain(stdout, owner->name);
         putchar('\n');
     }
-    printf("\nWear: erase counts from %" PRIu32 " (0) to %" PRIu32 " (9), ? if unknown\n",
-           map->survey.min_erase_count, map->survey.max_erase_count);
+    printf("\nWear: 0 is an erase count of %" PRIu32 ", 9 one of %" PRIu32 ", ? unknown\n",
+           map->survey.min_erase_count, top_of_scale(map));
     draw_grid(map, true, coloured);
 }
 

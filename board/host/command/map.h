@@ -40,6 +40,9 @@ struct map {
 
 uint32_t owner_of(const struct nubi_peb *peb);
 
+/* The erase count of the highest level. */
+uint32_t top_of_scale(const struct map *map);
+
 /* From 0 for the least worn PEB up, or NUBI_NONE without an erase counter. */
 uint32_t wear_of(const struct map *map, const struct nubi_peb *peb);
 

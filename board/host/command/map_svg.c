@@ -150,8 +150,11 @@ static void draw_wear_legend(const struct canvas *canvas)
     for (uint32_t level = 0; level < WEAR_LEVELS; level++) {
         open_key(canvas, LEFT + 14 * level, canvas->y, wear_colours[level]);
         if (level == WEAR_LEVELS - 1)
-            fprintf(canvas->out, "erase counts from %" PRIu32 " to %" PRIu32 ", mean %" PRIu32,
-                    survey->min_erase_count, survey->max_erase_count, survey->mean_erase_count);
+            fprintf(canvas->out,
+                    "erase counts %" PRIu32 " to %" PRIu32 " (mean %" PRIu32 ", highest %" PRIu32
+                    ")",
+                    survey->min_erase_count, top_of_scale(canvas->map), survey->mean_erase_count,
+                    survey->max_erase_count);
         fputs("</text>\n", canvas->out);
     }
     open_key(canvas, LEFT + GRID_WIDTH / 4 * 3, canvas->y, NO_WEAR_COLOUR);
