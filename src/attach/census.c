@@ -7,20 +7,27 @@
 #define CORRUPT_SHARE 20U
 #define CORRUPT_COUNT 8U
 
+bool nubi_is_blank_from(struct nubi *ubi, uint32_t peb, uint32_t offset)
+{
+    const uint32_t size = ubi->flash.geometry.block_size;
+    bool blank = true;
+
+    for (uint32_t step; offset < size; offset += step) {
+        step = nubi_min(size - offset, ubi->buffer_size - offset % ubi->buffer_size);
+        if (nubi_read_peb(ubi, peb, offset, memset(nubi_scratch(ubi), 0, step), step, NULL) ==
+            NUBI_E_IO)
+            return false;
+        blank &= !nubi_trim_blank(ubi->buffer, step);
+    }
+    return blank;
+}
+
 /* Under a damaged VID header, Linux keeps data that reads cleanly; the rest is a torn write. */
 static bool holds_clean_data(struct nubi *ubi, uint32_t peb)
 {
-    const uint32_t size = ubi->flash.geometry.block_size;
-    bool found = false;
-
     ubi->owners[peb] &= ~NUBI_OWNER_SCRUB;
-    for (uint32_t offset = ubi->data_offset, step; offset < size; offset += step) {
-        step = nubi_min(size - offset, ubi->buffer_size);
-        if (nubi_read_peb(ubi, peb, offset, nubi_scratch(ubi), step, NULL) == NUBI_E_IO)
-            return true;
-        found |= nubi_trim_blank(ubi->buffer, step) != 0;
-    }
-    return found && !(ubi->owners[peb] & NUBI_OWNER_SCRUB);
+    return !nubi_is_blank_from(ubi, peb, ubi->data_offset) &&
+           !(ubi->owners[peb] & NUBI_OWNER_SCRUB);
 }
 
 static enum nubi_peb_state state_of_internal(struct nubi *ubi, uint32_t peb,

@@ -30,6 +30,9 @@ bool nubi_space_suffices(const struct nubi_survey *survey, uint32_t *needed);
 /* Whether the two table copies are there and alike. */
 bool nubi_table_copies_agree(struct nubi *ubi);
 
+/* Reads a PEB to its end, so that any flips there show in its owner word. */
+bool nubi_is_blank_from(struct nubi *ubi, uint32_t peb, uint32_t offset);
+
 /* Gathers erase counts. Start it zeroed. */
 struct nubi_wear_tally {
     uint64_t sum;

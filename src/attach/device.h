@@ -23,7 +23,7 @@
  */
 #define NUBI_OWNER_MASK 0x0FFFFFFFU
 #define NUBI_OWNER_SCRUB 0x80000000U   /* a read needed ECC */
-#define NUBI_OWNER_CHECKED 0x40000000U /* its headers have been compared with its volume */
+#define NUBI_OWNER_CHECKED 0x40000000U /* its headers fit its volume; if free, we erased it */
 #define NUBI_OWNER_VISITED 0x20000000U /* scratch for a pass over all PEBs */
 
 /* What a walk has met. */

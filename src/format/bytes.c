@@ -33,6 +33,9 @@ void nubi_swap_words(uint32_t *words, uint32_t count)
 
 uint32_t nubi_trim_blank(const uint8_t *bytes, uint32_t len)
 {
+    /* A run of equal bytes equals itself shifted by one, which memcmp sees quickly. */
+    if (len && bytes[len - 1] == 0xFF && memcmp(bytes, bytes + 1, len - 1) == 0)
+        return 0;
     while (len && bytes[len - 1] == 0xFF)
         len--;
     return len;

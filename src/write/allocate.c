@@ -66,6 +66,16 @@ static uint32_t choose_peb(struct nubi *ubi, enum nubi_purpose purpose)
     return peb;
 }
 
+/* A blank look may be a half-done erase, and so may an EC header with stray bits behind it. */
+static bool needs_erase(struct nubi *ubi, uint32_t peb)
+{
+    const uint32_t after_ec = nubi_round_up(NUBI_HEADER_SIZE, ubi->flash.geometry.sub_page_size);
+
+    if (ubi->owners[peb] == NUBI_PEB_FREE && !nubi_is_blank_from(ubi, peb, after_ec))
+        return true;
+    return nubi_owner(ubi, peb) == NUBI_PEB_BLANK || ubi->owners[peb] & NUBI_OWNER_SCRUB;
+}
+
 enum nubi_error nubi_allocate(struct nubi *ubi, enum nubi_purpose purpose, uint32_t *peb)
 {
     enum nubi_error error = NUBI_OK;
@@ -74,8 +84,7 @@ enum nubi_error nubi_allocate(struct nubi *ubi, enum nubi_purpose purpose, uint3
         *peb = choose_peb(ubi, purpose);
         if (*peb == NUBI_NONE)
             return NUBI_E_NO_SPACE;
-        /* A blank look may be a half-done erase, and flips in a free PEB would spoil its data. */
-        if (nubi_owner(ubi, *peb) == NUBI_PEB_BLANK || ubi->owners[*peb] & NUBI_OWNER_SCRUB)
+        if (needs_erase(ubi, *peb))
             error = nubi_erase(ubi, *peb);
     } while (!error && nubi_owner(ubi, *peb) == NUBI_PEB_BAD);
     return error;

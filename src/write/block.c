@@ -126,12 +126,13 @@ static enum nubi_error erase_once(struct nubi *ubi, uint32_t peb)
     return error;
 }
 
-static enum nubi_error mark_bad(struct nubi *ubi, uint32_t peb)
+/* Counts a failure, and gives up without marking if that ends a run of them. */
+static enum nubi_error mark_bad(struct nubi *ubi, uint32_t peb, uint32_t *failures)
 {
     const struct nubi_flash *flash = &ubi->flash;
 
-    if (!flash->ops->is_bad || !flash->ops->mark_bad ||
-        ++nubi_writer(ubi)->failures >= NUBI_MAX_FAILURES)
+    *failures = (*failures + 1) % NUBI_MAX_FAILURES;
+    if (!flash->ops->is_bad || !flash->ops->mark_bad || !*failures)
         return NUBI_E_WORN;
     if (flash->ops->mark_bad(flash->context, flash->geometry.first_block + peb))
         return NUBI_E_IO;
@@ -145,7 +146,9 @@ enum nubi_error nubi_erase(struct nubi *ubi, uint32_t peb)
 {
     const enum nubi_error error = erase_once(ubi, peb);
 
-    return error == NUBI_E_WORN ? mark_bad(ubi, peb) : error;
+    if (!error)
+        nubi_writer(ubi)->failed_erases = 0;
+    return error == NUBI_E_WORN ? mark_bad(ubi, peb, &nubi_writer(ubi)->failed_erases) : error;
 }
 
 static enum nubi_error make_free(struct nubi *ubi, uint32_t peb)
@@ -153,7 +156,7 @@ static enum nubi_error make_free(struct nubi *ubi, uint32_t peb)
     struct nubi_writer *writer = nubi_writer(ubi);
     const enum nubi_error error = write_ec_header(ubi, peb);
 
-    ubi->owners[peb] = error ? NUBI_PEB_DIRTY : NUBI_PEB_FREE;
+    ubi->owners[peb] = error ? NUBI_PEB_DIRTY : NUBI_PEB_FREE | NUBI_OWNER_CHECKED;
     writer->least_wear = nubi_min(writer->least_wear, writer->erase_counts[peb]);
     return error;
 }
@@ -182,7 +185,7 @@ enum nubi_error nubi_retire(struct nubi *ubi, uint32_t peb)
         error = erase_once(ubi, peb);
     if (!error)
         error = make_free(ubi, peb);
-    return error == NUBI_E_WORN ? mark_bad(ubi, peb) : error;
+    return error == NUBI_E_WORN ? mark_bad(ubi, peb, &nubi_writer(ubi)->failed_programs) : error;
 }
 
 enum nubi_error nubi_recycle(struct nubi *ubi, uint32_t peb)
@@ -196,7 +199,7 @@ enum nubi_error nubi_recycle(struct nubi *ubi, uint32_t peb)
         return error;
     error = make_free(ubi, peb);
     if (!error)
-        nubi_writer(ubi)->failures = 0;
+        nubi_writer(ubi)->failed_programs = 0;
     return error == NUBI_E_WORN ? nubi_retire(ubi, peb) : error;
 }
 

@@ -122,7 +122,7 @@ enum nubi_error nubi_pen_put(struct nubi *ubi, struct nubi_pen *pen, const void 
         enum nubi_error error = program_pages(ubi, pen, data, used);
 
         if (!error)
-            nubi_writer(ubi)->failures = 0;
+            nubi_writer(ubi)->failed_programs = 0;
         if (error == NUBI_E_WORN && pen->purpose != NUBI_FOR_FASTMAP)
             error = relocate(ubi, pen, data, used);
         if (error)

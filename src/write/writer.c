@@ -82,7 +82,6 @@ enum nubi_error nubi_prepare(struct nubi *ubi)
     if (ubi->failure == NUBI_E_SEQUENCE)
         return NUBI_E_SEQUENCE;
     writer = nubi_writer(ubi);
-    writer->failures = 0;
     if (ubi->knowledge == NUBI_KNOWN_WRITABLE)
         return NUBI_OK;
     writer->update.remaining = 0;

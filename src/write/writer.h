@@ -29,10 +29,11 @@ struct nubi_writer {
     void *rest;    /* of the workspace, for flashing */
     size_t rest_size;
 
-    uint32_t next_peb;   /* where the search for a PEB goes on */
-    uint32_t least_wear; /* no PEB that data may take is less worn */
-    uint32_t failures;   /* PEBs marked bad since a write last went well */
-    bool tidy;           /* no fastmap and no dirty PEB is on the flash */
+    uint32_t next_peb;      /* where the search for a PEB goes on */
+    uint32_t least_wear;    /* no PEB that data may take is less worn */
+    uint32_t failed_erases; /* PEBs marked bad since one last went well */
+    uint32_t failed_programs;
+    bool tidy; /* no fastmap and no dirty PEB is on the flash */
     bool keeps_fastmap;
     bool old_fastmap_size;
     struct nubi_update update;

@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: BSD-3-Clause
+# The fuzzers are a build of their own, by clang. Only the library guides them.
+cmake_minimum_required(VERSION 3.21)
+project(nubi_fuzz C)
+add_subdirectory(../../.. nubi EXCLUDE_FROM_ALL)
+target_compile_options(nubi PRIVATE -fsanitize=fuzzer-no-link)
+
+file(GLOB lab CONFIGURE_DEPENDS ../../lab/*.c)
+add_library(state STATIC ../state.c ${lab})
+target_include_directories(state PUBLIC ../../lab)
+target_link_libraries(state PUBLIC nubi::nubi nubi::sim)
+
+foreach(name attach load command)
+  add_executable(fuzz_${name} ../fuzz_${name}.c)
+  target_link_libraries(fuzz_${name} PRIVATE state -fsanitize=fuzzer)
+endforeach()
