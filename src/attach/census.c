@@ -133,7 +133,7 @@ static enum nubi_error count_pebs(struct nubi *ubi, uint32_t *erase_counts)
     struct nubi_wear_tally tally = {0};
     uint64_t anchor_sqnum = 0;
 
-    nubi_map_clear(ubi);
+    nubi_map_clear(ubi, nubi_peb_count(ubi));
     for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
         struct nubi_probe probe;
         const enum nubi_error error = count_peb(ubi, peb, &probe, &anchor_sqnum);

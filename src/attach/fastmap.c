@@ -46,7 +46,7 @@ static void take_entry(struct fastmap_reader *reader, uint32_t peb, uint32_t act
     enum nubi_error status;
 
     if (peb >= nubi_peb_count(ubi))
-        require(reader, peb == NUBI_NONE && NUBI_IS_KEY(action));
+        require(reader, false);
     else if (NUBI_IS_KEY(action))
         require(reader, !nubi_claim(ubi, peb, action));
     else if (action == LIST_SCRUB)
@@ -63,10 +63,10 @@ static void take_list(struct fastmap_reader *reader, uint32_t words, uint32_t ac
     for (uint32_t i = 0; i < words; i++) {
         if (i % LIST_BATCH == 0 && !take_words(reader, batch, nubi_min(words - i, LIST_BATCH)))
             return;
-        if (NUBI_IS_KEY(action))
-            take_entry(reader, batch[i % LIST_BATCH], action + i);
-        else if (action == LIST_POOL || i % 2 == 0) /* the others are erase counts */
-            take_entry(reader, batch[i % LIST_BATCH], action);
+        /* Passed over are unmapped LEBs, and the erase counts of the two lists that have them. */
+        if (NUBI_IS_KEY(action) ? batch[i % LIST_BATCH] != NUBI_NONE
+                                : action == LIST_POOL || i % 2 == 0)
+            take_entry(reader, batch[i % LIST_BATCH], NUBI_IS_KEY(action) ? action + i : action);
     }
 }
 

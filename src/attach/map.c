@@ -3,16 +3,20 @@
 #include "copies.h"
 #include "walk.h"
 
+#define SLOT_BITS (NUBI_OWNER_MASK & ~(NUBI_MAX_PEBS - 1))
+
 static void window_clear(struct nubi *ubi)
 {
     memset(ubi->window, 0xFF, sizeof(ubi->window));
     ubi->window_top = 0;
 }
 
-void nubi_map_clear(struct nubi *ubi)
+void nubi_map_clear(struct nubi *ubi, uint32_t count)
 {
-    for (uint32_t peb = 0; nubi_owners(ubi) && peb < nubi_peb_count(ubi); peb++)
-        ubi->owners[peb] &= NUBI_OWNER_SCRUB;
+    uint32_t *const owners = nubi_owners(ubi);
+
+    for (uint32_t peb = 0; owners && peb < count; peb++)
+        owners[peb] &= NUBI_OWNER_SCRUB;
     window_clear(ubi);
 }
 
@@ -42,15 +46,19 @@ enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
 static enum nubi_error window_fill(struct nubi *ubi)
 {
     const uint32_t *const owners = nubi_owners(ubi);
-    const uint32_t count = nubi_peb_count(ubi);
+    const uint32_t slot_bits = ubi->window_key & SLOT_BITS;
+    const uint32_t *end;
 
     if (!owners)
         return nubi_walk(ubi);
+    end = owners + nubi_peb_count(ubi);
     window_clear(ubi);
-    for (uint32_t peb = 0; peb < count; peb++) {
-        const uint32_t key = owners[peb] & NUBI_OWNER_MASK;
-        const enum nubi_error error = key ? window_offer(ubi, peb, key) : NUBI_OK;
+    for (const uint32_t *owner = owners; owner != end; owner++) {
+        enum nubi_error error;
 
+        if ((*owner & SLOT_BITS) != slot_bits)
+            continue;
+        error = window_offer(ubi, (uint32_t)(owner - owners), *owner & NUBI_OWNER_MASK);
         if (error)
             return error;
     }

@@ -9,8 +9,9 @@
 
 #include "probe.h"
 
-/* Drops all claims. The wish for scrubbing stays. */
-NUBI_SHARED void nubi_map_clear(struct nubi *ubi);
+/* Drops the claims of the first `count` PEBs, which must be all that have any. Scrub wishes stay.
+ */
+NUBI_SHARED void nubi_map_clear(struct nubi *ubi, uint32_t count);
 
 /* The usual claim sink: the owner words, or without them the window. */
 NUBI_SHARED enum nubi_error nubi_map_claim(struct nubi *ubi, uint32_t peb, uint32_t key);

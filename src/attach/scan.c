@@ -90,14 +90,14 @@ enum nubi_error nubi_walk(struct nubi *ubi)
     struct nubi_probe probe;
 
     ubi->marker_probes = END_MARKER_PROBES;
-    nubi_map_clear(ubi);
+    nubi_map_clear(ubi, nubi_peb_count(ubi));
     for (uint32_t peb = 0; peb < ubi->end_peb; peb++) {
         enum nubi_error status;
         enum nubi_error error;
 
         if (peb == NUBI_FM_ANCHOR_PEBS && ubi->method == NUBI_BY_FASTMAP && anchor_sqnum &&
             !(ubi->met & NUBI_MET_DAMAGE)) {
-            nubi_map_clear(ubi);
+            nubi_map_clear(ubi, peb);
             ubi->met = 0;
             return nubi_walk_fastmap(ubi);
         }

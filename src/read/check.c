@@ -56,24 +56,38 @@ static enum nubi_error compare_claim(struct nubi *ubi, uint32_t peb, uint32_t ke
     return NUBI_OK;
 }
 
-/* An invalid fastmap is harmless, as every reader then scans. A valid one must tell the truth. */
-static void check_fastmap(struct nubi *ubi)
+static enum nubi_error ignore_claim(struct nubi *ubi, uint32_t peb, uint32_t key)
+{
+    (void)ubi;
+    (void)peb;
+    (void)key;
+    return NUBI_OK;
+}
+
+static enum nubi_error replay_fastmap(struct nubi *ubi, nubi_claim_sink *sink)
 {
     const uint8_t met = ubi->met;
     enum nubi_error error;
 
-    ubi->claim = compare_claim;
+    ubi->claim = sink;
     ubi->met |= NUBI_MET_COPY; /* so that the walk visits the PEBs that await erasing */
     error = nubi_walk_fastmap(ubi);
     ubi->claim = nubi_map_claim;
     ubi->met = met;
-    if (error)
-        nubi_report_error(ubi, NUBI_WARNING, error);
-    for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
-        if (!error && NUBI_IS_KEY(nubi_owner(ubi, peb)) && !(ubi->owners[peb] & NUBI_OWNER_VISITED))
+    return error;
+}
+
+/* An invalid fastmap is harmless, as every reader then scans. A valid one must tell the truth. */
+static void check_fastmap(struct nubi *ubi)
+{
+    const bool valid = !replay_fastmap(ubi, ignore_claim) && !replay_fastmap(ubi, compare_claim);
+
+    if (!valid)
+        nubi_report_error(ubi, NUBI_WARNING, NUBI_E_FASTMAP);
+    for (uint32_t peb = 0; valid && peb < nubi_peb_count(ubi); peb++)
+        if (NUBI_IS_KEY(nubi_owner(ubi, peb)) && !(ubi->owners[peb] & NUBI_OWNER_VISITED))
             nubi_report(ubi, NUBI_FAULT, NUBI_E_FASTMAP, peb, nubi_owner(ubi, peb));
-        ubi->owners[peb] &= ~NUBI_OWNER_VISITED;
-    }
+    nubi_clear_visits(ubi);
 }
 
 enum nubi_error nubi_check(struct nubi *ubi)

@@ -34,7 +34,7 @@ enum nubi_error nubi_load_once(const struct nubi_flash *flash, const char *name,
     if (error)
         return error;
     memset(&ubi, 0, sizeof(ubi));
-    ubi.flash = *flash;
+    memcpy(&ubi.flash, flash, sizeof(*flash));
     ubi.buffer = (uint8_t *)buffer;
     ubi.buffer_size = sizeof(buffer);
     for (;; ubi.method = NUBI_BY_CAREFUL_SCAN) {

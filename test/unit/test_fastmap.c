@@ -245,6 +245,18 @@ TEST(a_damaged_misplaced_or_foreign_fastmap_leads_to_a_scan)
     }
 }
 
+TEST(a_check_only_warns_of_a_fastmap_that_no_reader_would_believe)
+{
+    struct lab *lab = lab_standard(NAND, false, 0);
+    const uint32_t volumes = put_fastmap(lab, STANDARD_FASTMAP);
+
+    lab_set(lab, ANCHOR_PEB, NAND->data_offset + volumes + 40, DTB_PEB);
+    expect_by(lab, NUBI_BY_CAREFUL_SCAN);
+    expect_ok(nubi_check(lab->ubi));
+    expect_event(lab, NUBI_E_FASTMAP, NUBI_WARNING, ANCHOR_PEB);
+    lab_free(lab);
+}
+
 TEST(a_fastmap_shifted_by_a_skipped_block_is_not_believed)
 {
     struct lab *lab = lab_standard(NAND, true, 0);
@@ -282,6 +294,7 @@ int main(void)
         cmocka_unit_test(the_scrub_list_is_in_use_and_is_reported),
         cmocka_unit_test(any_wrong_field_under_a_right_crc_leads_to_a_scan),
         cmocka_unit_test(a_damaged_misplaced_or_foreign_fastmap_leads_to_a_scan),
+        cmocka_unit_test(a_check_only_warns_of_a_fastmap_that_no_reader_would_believe),
         cmocka_unit_test(a_fastmap_shifted_by_a_skipped_block_is_not_believed),
         cmocka_unit_test(an_old_images_fastmap_is_not_believed),
     };
