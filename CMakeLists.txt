@@ -12,6 +12,7 @@ else()
 endif()
 
 option(NUBI_TOOL "Build the host tool" ${PROJECT_IS_TOP_LEVEL})
+option(NUBI_INSTALL "Add the rules for cmake --install and cpack" ${PROJECT_IS_TOP_LEVEL})
 option(NUBI_TESTS "Build the tests (needs cmocka)" OFF)
 option(NUBI_STRICT "Compile nubi's own source with strict warnings as errors" OFF)
 set(NUBI_BOARD "" CACHE STRING "The bare-metal loader to build: a folder of board/")
@@ -36,6 +37,10 @@ endfunction()
 add_subdirectory(src)
 add_subdirectory(port)
 add_subdirectory(board)
+
+if(NUBI_INSTALL)
+  include(port/package/install.cmake)
+endif()
 
 if(NUBI_TESTS)
   enable_testing()

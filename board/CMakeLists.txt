@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: BSD-3-Clause
 if(NUBI_BOARD)
   add_subdirectory(${NUBI_BOARD})
-elseif(NUBI_HOSTED AND NUBI_TOOL AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/host/CMakeLists.txt)
+elseif(NUBI_HOSTED AND NUBI_TOOL)
   add_subdirectory(host)
 endif()

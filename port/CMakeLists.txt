@@ -10,6 +10,9 @@ function(nubi_port name)
   target_include_directories(nubi_${name} PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
   target_link_libraries(nubi_${name} PUBLIC ${ARGN})
+  if(NOT NUBI_INSTALL)
+    set_target_properties(nubi_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
   set_property(GLOBAL APPEND PROPERTY NUBI_PORTS nubi_${name})
 endfunction()
 

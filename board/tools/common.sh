@@ -65,7 +65,8 @@ with_progress() {
 }
 
 # cached NAME KEY COMMAND...: prints a folder of the cache that `COMMAND... FOLDER` has filled.
-# The command runs once for each KEY, a text that holds all that the result depends on.
+# The command runs once for each KEY, a text that holds all that the result depends on. Bash turns
+# `set -e` off in it, so a function must return each failure itself.
 cached() {
     local name=$1 folder
     folder=$NUBI_CACHE/$name-$(printf %s "$2" | sha256sum | cut -c1-12)

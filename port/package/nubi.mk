@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: BSD-3-Clause
+# nubi's sources, for a Makefile that includes this file. Compile them as C11 with NUBI_CFLAGS.
+NUBI_ROOT := $(abspath $(dir $(lastword $(MAKEFILE_LIST)))../..)
+NUBI_CFLAGS := -I$(NUBI_ROOT)/include
+
+# nubi_load_once() alone
+NUBI_LOADER_SOURCES := $(NUBI_ROOT)/src/read/once.c $(sort $(wildcard $(NUBI_ROOT)/src/format/crc*.c))
+
+# nubi.h and inspect.h
+NUBI_READ_SOURCES := $(sort $(wildcard $(patsubst %,$(NUBI_ROOT)/src/%/*.c,format attach read)))
+
+# Those, write.h and cmd.h
+NUBI_SOURCES := $(sort $(wildcard $(NUBI_ROOT)/src/*/*.c))
+
+# Ports, as in $(call nubi_port_sources,rawnand chip ecc)
+nubi_port_sources = $(sort $(wildcard $(patsubst %,$(NUBI_ROOT)/port/%/*.c,$(1))))
