@@ -5,7 +5,6 @@
 #include "../common/uart16550.h"
 
 #define FULL_UART 0x40100000U
-#define UART_INTERRUPTS 0x04U
 #define UART_UNIT_ENABLE 0x40U
 #define TIMER_MATCH_3 0x40A0000CU
 #define TIMER_COUNT 0x40A00010U
@@ -45,6 +44,10 @@ void board_put(uint8_t byte)
 int board_get(void)
 {
     return uart_get(FULL_UART);
+}
+
+void board_idle(void)
+{
 }
 
 uint32_t board_ticks(void)

@@ -31,6 +31,9 @@ void board_put(uint8_t byte);
 /* The next byte from the console, or -1 at once if there is none. */
 int board_get(void);
 
+/* May sleep until the console has a byte, for a few milliseconds at most. */
+void board_idle(void);
+
 uint32_t board_ticks(void);
 uint32_t board_ticks_per_second(void);
 enum nubi_probe board_probe(const struct nubi_clock *clock, const struct nubi_flash **flash);

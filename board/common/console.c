@@ -61,8 +61,10 @@ int console_get(uint32_t milliseconds)
     int byte = board_get();
     uint32_t start = byte < 0 ? microseconds(NULL) : 0;
 
-    for (bool late = false; byte < 0 && !late; byte = board_get())
+    for (bool late = false; byte < 0 && !late; byte = board_get()) {
+        board_idle();
         late = (microseconds(NULL) - start) / 1000 >= milliseconds;
+    }
     return byte;
 }
 

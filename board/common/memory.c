@@ -72,9 +72,12 @@ bool command_crc32(int argc, const char *const argv[])
 {
     size_t len;
     const uint8_t *data = memory_argument(argv[1], argv[2], &len);
+    uint32_t crc;
 
     (void)argc;
-    if (data)
-        print("crc32: 0x%lx\n", (unsigned long)~nubi_crc32(NUBI_CRC_INIT, data, len));
-    return data != NULL;
+    if (!data)
+        return false;
+    crc = ~nubi_crc32(NUBI_CRC_INIT, data, len);
+    print("crc32: 0x%lx\n", (unsigned long)crc);
+    return true;
 }

@@ -6,6 +6,7 @@
 #include "board.h"
 
 #define UART_DATA 0x00U
+#define UART_INTERRUPTS 0x04U
 #define UART_LINE_STATUS 0x14U
 #define UART_RECEIVED 0x01U
 #define UART_CAN_SEND 0x20U

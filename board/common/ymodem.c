@@ -14,7 +14,7 @@ enum { SOH = 0x01, STX = 0x02, CONTROL_C = 0x03, EOT = 0x04, ACK = 0x06, NAK = 0
 #define START_TRIES 40U /* two minutes for a person to start the sender */
 #define TRIES 10U
 
-enum packet_kind { PACKET_DATA, PACKET_END, PACKET_CANCEL, PACKET_DAMAGED };
+enum packet_kind { PACKET_DATA, PACKET_END, PACKET_CANCEL, PACKET_KEY, PACKET_DAMAGED };
 
 struct packet {
     uint8_t number;
@@ -46,17 +46,19 @@ static bool get_bytes(const struct ymodem_line *line, uint8_t *dst, size_t len)
     return true;
 }
 
-/* Skips to the next pause, but not for ever. Returns whether there was anything to skip. */
-static bool drain(const struct ymodem_line *line)
+/* Skips to the next pause, but not for ever. Control bytes count only if nothing else came. */
+static enum packet_kind skip_to_pause(const struct ymodem_line *line, int first)
 {
+    bool only_cancels = first == CAN;
     size_t count = 0;
 
-    while (count < 8 * LONG_BLOCK && line->get(QUIET_MS) >= 0)
-        count++;
-    return count > 0;
+    for (int byte; count < 8 * LONG_BLOCK && (byte = line->get(QUIET_MS)) >= 0; count++)
+        only_cancels = only_cancels && (byte == CAN || byte == '\b');
+    if (count > 0)
+        return only_cancels ? PACKET_CANCEL : PACKET_DAMAGED;
+    return first == EOT ? PACKET_END : first == CONTROL_C ? PACKET_KEY : PACKET_DAMAGED;
 }
 
-/* A lone control byte counts only before a pause: inside a garbled block it means nothing. */
 static enum packet_kind get_packet(const struct ymodem_line *line, struct packet *packet)
 {
     int first = line->get(BLOCK_WAIT_MS);
@@ -70,29 +72,30 @@ static enum packet_kind get_packet(const struct ymodem_line *line, struct packet
             return PACKET_DATA;
         }
     }
-    if (first == CAN && line->get(BYTE_WAIT_MS) == CAN)
-        return PACKET_CANCEL;
-    if (first < 0 || drain(line))
-        return PACKET_DAMAGED;
-    return first == EOT ? PACKET_END : first == CONTROL_C ? PACKET_CANCEL : PACKET_DAMAGED;
+    return first < 0 ? PACKET_DAMAGED : skip_to_pause(line, first);
 }
 
-/* Sends `request`, and `repeat` after each packet that is lost or damaged. */
-static enum packet_kind ask(const struct ymodem_line *line, uint8_t request, uint8_t repeat,
-                            uint32_t tries, struct packet *packet)
+/*
+ * Sends `request`, and asks again after each packet that is lost or damaged. A
+ * lone byte may be what is left of a block, so it counts only if it is `awaited`.
+ */
+static enum packet_kind ask(const struct ymodem_line *line, uint8_t request,
+                            enum packet_kind awaited, uint32_t tries, struct packet *packet)
 {
     enum packet_kind kind = PACKET_DAMAGED;
 
-    for (uint32_t i = 0; i < tries && kind == PACKET_DAMAGED; i++) {
-        line->put(i == 0 ? request : repeat);
+    for (uint32_t i = 0; i < tries; i++) {
+        line->put(i > 0 && request == ACK ? NAK : request);
         kind = get_packet(line, packet);
+        if (kind == PACKET_DATA || kind == PACKET_CANCEL || kind == awaited)
+            break;
     }
     return kind;
 }
 
 static const char *failure_of(enum packet_kind kind)
 {
-    if (kind == PACKET_CANCEL)
+    if (kind == PACKET_CANCEL || kind == PACKET_KEY)
         return "the transfer was cancelled";
     return kind == PACKET_END ? "the transfer ended early" : "the sender is silent or garbled";
 }
@@ -101,7 +104,7 @@ static const char *failure_of(enum packet_kind kind)
 static const char *receive_size(const struct ymodem_line *line, struct packet *packet,
                                 uint64_t *size)
 {
-    enum packet_kind kind = ask(line, START, START, START_TRIES, packet);
+    enum packet_kind kind = ask(line, START, PACKET_KEY, START_TRIES, packet);
     const char *name = (const char *)packet->data;
 
     if (kind != PACKET_DATA)
@@ -123,8 +126,8 @@ static const char *receive_data(const struct ymodem_line *line, struct packet *p
 
         if (done == 0)
             line->put(ACK);
-        kind =
-            done == 0 ? ask(line, START, START, TRIES, packet) : ask(line, ACK, NAK, TRIES, packet);
+        kind = ask(line, done == 0 ? START : ACK, done == size ? PACKET_END : PACKET_DATA, TRIES,
+                   packet);
         if (kind != PACKET_DATA)
             return kind == PACKET_END && done == size ? NULL : failure_of(kind);
         if (packet->number == last) { /* our ACK was lost */
@@ -148,7 +151,7 @@ static const char *receive_close(const struct ymodem_line *line, struct packet *
 
     for (uint32_t i = 0; i < TRIES && kind == PACKET_END; i++) {
         line->put(ACK);
-        kind = ask(line, START, START, 2, packet);
+        kind = ask(line, START, PACKET_END, 2, packet);
     }
     if (kind != PACKET_DATA)
         return NULL;
@@ -161,7 +164,7 @@ static const char *receive_close(const struct ymodem_line *line, struct packet *
 const char *ymodem_receive(const struct ymodem_line *line, uint8_t *dst, size_t capacity,
                            size_t *len)
 {
-    struct packet packet;
+    struct packet packet = {0};
     uint64_t size = 0;
     const char *error = receive_size(line, &packet, &size);
 
@@ -173,7 +176,7 @@ const char *ymodem_receive(const struct ymodem_line *line, uint8_t *dst, size_t 
         error = receive_close(line, &packet);
     for (int i = 0; error && i < 4; i++)
         line->put(CAN);
-    drain(line);
+    skip_to_pause(line, -1);
     *len = error ? 0 : (size_t)size;
     return error;
 }

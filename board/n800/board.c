@@ -9,6 +9,20 @@
 #define RESET_CONTROL 0x48008450U
 #define GLOBAL_RESET 0x2U
 
+#define TIMER1_STATUS 0x48028018U
+#define TIMER1_INTERRUPTS 0x4802801CU
+#define TIMER1_CONTROL 0x48028024U
+#define TIMER1_COUNT 0x48028028U
+#define TIMER_OVERFLOW 0x2U
+
+#define TIMER1_IRQ 37U
+#define UART3_IRQ 74U
+#define INTC_CONTROL 0x480FE048U
+#define INTC_ACKNOWLEDGE 0x1U
+#define INTC_UNMASK(irq) (0x480FE088U + (irq) / 32 * 0x20)
+#define INTC_MASK(irq) (0x480FE08CU + (irq) / 32 * 0x20)
+#define INTC_BIT(irq) (1U << (irq) % 32)
+
 #define GPMC_CS0_CONFIG1 0x6800A060U
 #define GPMC_CS0_CONFIG7 0x6800A078U
 #define GPMC_16_BIT_MULTIPLEXED 0x1200U
@@ -43,6 +57,26 @@ void board_put(uint8_t byte)
 int board_get(void)
 {
     return uart_get(UART3);
+}
+
+/* The interrupts only end the sleep: the CPU takes none. All is off again for Linux. */
+void board_idle(void)
+{
+    REG32(TIMER1_COUNT) = 0U - 128; /* 4 ms */
+    REG32(TIMER1_INTERRUPTS) = TIMER_OVERFLOW;
+    REG32(TIMER1_CONTROL) = 1;
+    REG8(UART3 + UART_INTERRUPTS) = UART_RECEIVED;
+    REG32(INTC_UNMASK(TIMER1_IRQ)) = INTC_BIT(TIMER1_IRQ);
+    REG32(INTC_UNMASK(UART3_IRQ)) = INTC_BIT(UART3_IRQ);
+
+    __asm__ volatile("mcr p15, 0, %0, c7, c0, 4" : : "r"(0) : "memory");
+
+    REG8(UART3 + UART_INTERRUPTS) = 0;
+    REG32(TIMER1_CONTROL) = 0;
+    REG32(TIMER1_STATUS) = TIMER_OVERFLOW;
+    REG32(INTC_MASK(TIMER1_IRQ)) = INTC_BIT(TIMER1_IRQ);
+    REG32(INTC_MASK(UART3_IRQ)) = INTC_BIT(UART3_IRQ);
+    REG32(INTC_CONTROL) = INTC_ACKNOWLEDGE;
 }
 
 uint32_t board_ticks(void)

@@ -9,8 +9,18 @@
 #define PL011_FLAGS 0x09000018U
 #define PL011_LINE 0x0900002CU
 #define PL011_CONTROL 0x09000030U
+#define PL011_INTERRUPTS 0x09000038U
 #define NOTHING_RECEIVED 0x10U
 #define CANNOT_SEND 0x20U
+#define RECEIVED_OR_PAUSED 0x50U
+
+#define GIC_DISTRIBUTOR 0x08000000U
+#define GIC_ENABLE 0x08000100U
+#define GIC_CPU 0x08010000U
+#define GIC_PRIORITY_MASK 0x08010004U
+#define TIMER_IRQ_BIT (1U << 27)
+#define PL011_IRQ_BIT (1U << (33 - 32))
+
 #define PSCI_SYSTEM_RESET 0x84000009U
 
 /* Linux joins both banks into one device. */
@@ -44,6 +54,23 @@ void board_put(uint8_t byte)
 int board_get(void)
 {
     return REG32(PL011_FLAGS) & NOTHING_RECEIVED ? -1 : (uint8_t)REG32(PL011_DATA);
+}
+
+/* The interrupts only end the sleep: the CPU takes none. All is off again for Linux. */
+void board_idle(void)
+{
+    uint64_t ticks = board_ticks_per_second() / 16; /* 4 ms, before the division by 16 */
+
+    REG32(PL011_INTERRUPTS) = RECEIVED_OR_PAUSED;
+    REG32(GIC_ENABLE) = TIMER_IRQ_BIT;
+    REG32(GIC_ENABLE + 4) = PL011_IRQ_BIT;
+    REG32(GIC_PRIORITY_MASK) = 0xFF;
+    REG32(GIC_DISTRIBUTOR) = REG32(GIC_CPU) = 1;
+    __asm__ volatile("msr cntv_tval_el0, %0; msr cntv_ctl_el0, %1; isb; wfi; msr cntv_ctl_el0, xzr"
+                     :
+                     : "r"(ticks), "r"(1UL)
+                     : "memory");
+    REG32(GIC_DISTRIBUTOR) = REG32(GIC_CPU) = REG32(PL011_INTERRUPTS) = 0;
 }
 
 uint32_t board_ticks(void)

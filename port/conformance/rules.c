@@ -7,8 +7,7 @@ const char *nubi_rule_text(enum nubi_rule rule)
         [NUBI_RULE_NONE] = "no rule is broken",
         [NUBI_RULE_SETUP] = "the check needs its buffer, and two good blocks of four pages or more",
         [NUBI_RULE_GEOMETRY] = "pages and sub-pages are powers of two, and blocks whole pages",
-        [NUBI_RULE_OPERATIONS] = "a port that writes has read, program and erase, and either both "
-                                 "is_bad and mark_bad or neither",
+        [NUBI_RULE_OPERATIONS] = "read, program and erase exist, and mark_bad if is_bad does",
         [NUBI_RULE_RESULT] = "an operation on a good block succeeds",
         [NUBI_RULE_IS_BAD] = "is_bad answers OK or BAD, whatever data the block holds",
         [NUBI_RULE_ERASED] = "erased pages read as 0xFF, without an ECC error",

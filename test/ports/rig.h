@@ -14,7 +14,7 @@
 enum rig_bus { BUS_MAPPED, BUS_POLLED, BUS_SHARP, BUS_DMA };
 
 /* With no chip named, a OneNAND. */
-struct setup {
+struct setup { /* NOLINT(clang-analyzer-optin.performance.Padding): grouped by chip */
     const char *name;
     uint32_t strength; /* of the ECC, in the first 256 bytes of a page */
 

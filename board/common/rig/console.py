@@ -4,13 +4,13 @@ import os
 import re
 import select
 import subprocess
-import sys
+import tempfile
 import time
 from pathlib import Path
 
 PROMPT = r"nubi> \Z"
 PATIENCE = 240  # seconds for one step, on a slow and busy machine
-FATAL = re.compile(r"Kernel panic[^\n]*\n")
+FATAL = re.compile(r"(Kernel panic|---\[ end trace)[^\n]*\n")
 
 
 class Failure(Exception):
@@ -21,8 +21,9 @@ class Console:
     """Echoes all that the board prints. Use it in a `with`, which ends QEMU."""
 
     def __init__(self, command: list[str]) -> None:
+        self.remarks = tempfile.TemporaryFile()  # QEMU's own, of use only if it stops
         self.qemu = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                                     bufsize=0, start_new_session=True,
+                                     stderr=self.remarks, bufsize=0, process_group=0,
                                      env={**os.environ, "QEMU_AUDIO_DRV": "none"})
         assert self.qemu.stdin and self.qemu.stdout
         self.input = self.qemu.stdin.fileno()
@@ -35,18 +36,23 @@ class Console:
     def __exit__(self, *_: object) -> None:
         self.qemu.kill()
         self.qemu.communicate()
+        self.remarks.close()
+
+    def stopped(self) -> Failure:
+        self.remarks.seek(0)
+        return Failure("QEMU has stopped\n" + self.remarks.read().decode(errors="replace"))
 
     def send(self, data: bytes) -> None:
         try:
             while data:
                 data = data[os.write(self.input, data):]
         except BrokenPipeError:
-            raise Failure("QEMU has stopped") from None
+            raise self.stopped() from None
 
     def receive_raw(self) -> bytes:
         data = os.read(self.output, 65536)
         if not data:
-            raise Failure("QEMU has stopped")
+            raise self.stopped()
         return data
 
     def show(self, data: bytes) -> None:
@@ -66,16 +72,15 @@ class Console:
         deadline = time.monotonic() + PATIENCE
         while (text := self.take(pattern)) is None:
             if fatal := FATAL.search(self.unread):
-                raise Failure(fatal[0].strip())
+                raise Failure(f"Linux has crashed: {fatal[0].strip()}")
             if not select.select([self.output], [], [], max(0, deadline - time.monotonic()))[0]:
                 raise Failure(f"the board did not print /{pattern}/ within {PATIENCE} s")
             self.show(self.receive_raw())
         return text
 
     def stop_autoboot(self) -> None:
-        """The key is Ctrl-C, which does no harm at the prompt if autoboot has already failed."""
-        self.expect(r"Press any key to stop autoboot\n")
-        self.send(b"\x03")
+        """Types ahead more backspaces than a UART's reset drops. An empty prompt ignores them."""
+        self.send(b"\b" * 64)
         self.expect(PROMPT)
 
     def type(self, line: str) -> None:
@@ -117,6 +122,6 @@ class Console:
                 data = sender.stdout.read(65536)
                 self.send(data)
                 if (sent + len(data)) >> 18 > sent >> 18:
-                    print(f"[sb: {sent >> 10} of {size >> 10} KiB]", file=sys.stderr, flush=True)
+                    print(f"[sb has sent {100 * min(sent, size) // size}%]", flush=True)
                 sent += len(data)
         return heard

@@ -33,7 +33,7 @@ BOARDS = {board.name: board for board in (
           2048, 128 * KIB, 2048, 512, range(52, 2048), spare_size=64, bad_pebs=(0, 4, 9, 1500)),
     Board("akita", "qemu-system-arm -M akita",
           "if=mtd", "zImage", 1024, 128 * KIB, 2048, 2048, range(56, 1024), linux_has_flash=False),
-    Board("virt", "qemu-system-aarch64 -M virt -cpu cortex-a53 -m 128M -nic none",
+    Board("virt", "qemu-system-aarch64 -M virt,gic-version=2 -cpu cortex-a53 -m 128M -nic none",
           "if=pflash,unit=1", "Image", 256, 256 * KIB, 1, 1, range(0, 252)),
 )}
 
@@ -57,7 +57,7 @@ class Machine:
 
     def device_tree_from_qemu(self) -> bytes:
         path = self.folder / "qemu.dtb"
-        subprocess.run([*self.qemu(), "-M", "dumpdtb=" + str(path).replace(",", ",,")],
+        subprocess.run([*self.qemu(), "-M", f"dumpdtb={escaped(path)}"],
                        check=True, capture_output=True)
         tree = path.read_bytes()
         # QEMU pads the tree to 1 MiB after its names, which come last.
@@ -65,9 +65,11 @@ class Machine:
         return tree[:4] + size.to_bytes(4, "big") + tree[8:size]
 
     def start(self) -> Console:
-        file = str(self.flash).replace(",", ",,")
-        return Console([*self.qemu(), "-serial", "stdio", "-kernel", str(self.loader),
-                        "-drive", f"{self.board.drive},format=raw,cache=unsafe,file={file}"])
+        drive = f"{self.board.drive},format=raw,cache=unsafe,file={escaped(self.flash)}"
+        return self.start_with("-drive", drive + quick_io(self.qemu()[0]))
+
+    def start_with(self, *options: str) -> Console:
+        return Console([*self.qemu(), "-serial", "stdio", "-kernel", str(self.loader), *options])
 
     def ubinize(self) -> Path:
         """An image with a static volume for each of self.volumes."""
@@ -102,6 +104,18 @@ class Machine:
                 # Makers put the mark in the first page or in the second.
                 mark = b"\xff" * (block % 2 * board.spare_size) + b"\0\0" if block in bad else b""
                 file.write(mark.ljust(size // board.page_size * board.spare_size, b"\xff"))
+
+
+def escaped(path: Path) -> str:
+    return str(path).replace(",", ",,")
+
+
+def quick_io(qemu: str) -> str:
+    """QEMU erases a OneNAND block in 768 file accesses. io_uring, where allowed, is far quicker."""
+    drive = f"if=none,format=raw,readonly=on,aio=io_uring,file={escaped(Path(__file__))}"
+    trial = subprocess.run([qemu, "-M", "none", "-display", "none", "-monitor", "stdio",
+                            "-drive", drive], input=b"quit\n", capture_output=True)
+    return ",aio=io_uring" if trial.returncode == 0 else ""
 
 
 def decoy() -> bytes:

@@ -81,12 +81,14 @@ void cells_copy(struct cells *to, const struct cells *from)
     for (uint32_t block = 0; block < from->block_count; block++) {
         const struct cell_block *source = from->blocks[block];
 
-        for (uint32_t page = 0; source && page < from->block_pages; page++)
+        for (uint32_t page = 0; source && page < from->block_pages; page++) {
+            uint32_t row = block * from->block_pages + page;
+
+            block_of(to, row)->next_page = source->next_page;
             if (source->pages[page])
-                memcpy(page_of(to, block * from->block_pages + page), source->pages[page],
+                memcpy(page_of(to, row), source->pages[page],
                        sizeof(struct cell_page) + 2 * raw_size(from));
-        if (source)
-            block_of(to, block * from->block_pages)->next_page = source->next_page;
+        }
     }
 }
 

@@ -10,7 +10,7 @@ enum { IDLE, WORD, COUNT_NEXT, BUFFER, BUFFER_FULL, ERASE_NEXT, LOCK_NEXT };
 
 static uint32_t block_size(const struct nor_model *nor)
 {
-    return 16384 * nor->spec->chips;
+    return nor->spec->chips == 2 ? 32768 : 16384;
 }
 
 static void describe_region(uint8_t *field, uint32_t count, uint32_t size)

@@ -7,7 +7,8 @@
 
 enum nor_boot { NOR_UNIFORM, NOR_BOTTOM_BOOT, NOR_TOP_BOOT };
 
-/* A bank has 32 blocks of 16 KiB for each chip. A boot block is four sectors. */
+/* A bank of one or two chips has 32 blocks of 16 KiB for each chip. A boot block is four sectors.
+ */
 struct nor_spec {
     uint32_t command_set;
     uint32_t bus_width;
