@@ -61,8 +61,12 @@ enum nubi_cmd_status nubi_cmd_run(struct nubi_cmd *cmd, int argc, const char *co
 enum nubi_cmd_status nubi_cmd_run_read_only(struct nubi_cmd *cmd, int argc,
                                             const char *const argv[]);
 
-/* What `ubi help` prints in each of the two: a line for each subcommand, starting with "ubi ". */
+/* The same with only the subcommands that U-Boot has itself, for less code. */
+enum nubi_cmd_status nubi_cmd_run_basic(struct nubi_cmd *cmd, int argc, const char *const argv[]);
+
+/* What `ubi help` prints in each of the three: a line a subcommand, starting with "ubi ". */
 extern const char nubi_cmd_help[];
+extern const char nubi_cmd_help_basic[];
 extern const char nubi_cmd_help_read_only[];
 
 #ifdef __cplusplus

@@ -11,16 +11,8 @@ struct format_request {
     size_t size;
 };
 
-static enum nubi_cmd_status format(struct nubi_cmd *cmd, struct format_request *request)
+static enum nubi_cmd_status report_format(struct nubi_cmd *cmd, enum nubi_error error)
 {
-    enum nubi_error error;
-
-    request->options.fastmap |= cmd->fastmap;
-    if (request->image)
-        error = nubi_image_write(&cmd->ubi, &cmd->config, &request->options, request->image,
-                                 request->size);
-    else
-        error = nubi_format(&cmd->ubi, &cmd->config, &request->options);
     if (error) {
         cmd->ubi = NULL;
         return nubi_cmd_result(cmd, "format", cmd->partition, error);
@@ -31,9 +23,10 @@ static enum nubi_cmd_status format(struct nubi_cmd *cmd, struct format_request *
 
 enum nubi_cmd_status nubi_cmd_format_blank(struct nubi_cmd *cmd)
 {
-    struct format_request request = {.image = NULL};
+    const struct nubi_format_options options = {.fastmap = cmd->fastmap};
 
-    return cmd->ubi ? NUBI_CMD_OK : format(cmd, &request);
+    return cmd->ubi ? NUBI_CMD_OK
+                    : report_format(cmd, nubi_format(&cmd->ubi, &cmd->config, &options));
 }
 
 static enum nubi_cmd_status parse_format(struct nubi_cmd *cmd, const char *const args[],
@@ -66,7 +59,7 @@ static enum nubi_cmd_status parse_format(struct nubi_cmd *cmd, const char *const
 /* After a failure the partition stays selected, and the next subcommand tries to attach it. */
 enum nubi_cmd_status nubi_cmd_format(struct nubi_cmd *cmd, const char *const args[])
 {
-    struct format_request request = {.image = NULL};
+    struct format_request request = {.options.fastmap = cmd->fastmap};
     enum nubi_cmd_status status;
 
     if (nubi_cmd_equal(args[0], cmd->partition))
@@ -74,7 +67,12 @@ enum nubi_cmd_status nubi_cmd_format(struct nubi_cmd *cmd, const char *const arg
     status = parse_format(cmd, args, &request);
     if (!status)
         status = nubi_cmd_select(cmd, args[0], request.vid_offset);
-    return status ? status : format(cmd, &request);
+    if (status)
+        return status;
+    if (!request.image)
+        return report_format(cmd, nubi_format(&cmd->ubi, &cmd->config, &request.options));
+    return report_format(cmd, nubi_image_write(&cmd->ubi, &cmd->config, &request.options,
+                                               request.image, request.size));
 }
 
 enum nubi_cmd_status nubi_cmd_autoresize(struct nubi_cmd *cmd, const char *const args[])

@@ -2,16 +2,20 @@
 /* Finds a subcommand and runs it. Only the reading ones are named here. */
 #include "subcommand.h"
 
-const char nubi_cmd_help_read_only[] = NUBI_CMD_READING_HELP;
+const char nubi_cmd_help_read_only[] = NUBI_CMD_READING_HELP NUBI_CMD_VERIFYING_HELP;
 
 /* Where U-Boot ignores surplus words, so does this table. */
-static const struct nubi_subcommand reading[] = {
+const struct nubi_subcommand nubi_cmd_reading[] = {
     {"part", nubi_cmd_part, 0, NUBI_CMD_MAX_ARGS, NUBI_CMD_NO_PARTITION},
     {"detach", nubi_cmd_detach, 0, NUBI_CMD_MAX_ARGS, NUBI_CMD_NO_PARTITION},
     {"info", nubi_cmd_info, 0, NUBI_CMD_MAX_ARGS, 0},
     {"list", nubi_cmd_list, 0, 2, 0},
     {"check", nubi_cmd_check, 1, NUBI_CMD_MAX_ARGS, 0},
     {"read", nubi_cmd_read, 2, 3, NUBI_CMD_ANY_ENDING},
+    {NULL, NULL, 0, 0, 0},
+};
+
+const struct nubi_subcommand nubi_cmd_verifying[] = {
     {"verify", nubi_cmd_verify, 0, 0, 0},
     {NULL, NULL, 0, 0, 0},
 };
@@ -19,7 +23,7 @@ static const struct nubi_subcommand reading[] = {
 /* A dot starts no ending: a mistyped "write.part" must not replace a volume. */
 static const struct nubi_subcommand *look_up(const struct nubi_subcommand *table, const char *word)
 {
-    for (; table && table->name; table++) {
+    for (; table->name; table++) {
         const char *ending = nubi_cmd_after(word, table->name);
 
         if (ending && (!*ending || (table->flags & NUBI_CMD_ANY_ENDING && *ending != '.')))
@@ -64,13 +68,14 @@ static enum nubi_cmd_status start(struct nubi_cmd *cmd, const struct nubi_subcom
 }
 
 enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const char *const argv[],
-                                       const struct nubi_subcommand *more, const char *help)
+                                       const struct nubi_subcommand *const tables[],
+                                       const char *help)
 {
     const char *word = argc > 1 ? argv[1] : "";
-    const struct nubi_subcommand *subcommand = look_up(reading, word);
+    const struct nubi_subcommand *subcommand = NULL;
 
-    if (!subcommand)
-        subcommand = look_up(more, word);
+    while (*tables && !subcommand)
+        subcommand = look_up(*tables++, word);
     if (subcommand) {
         enum nubi_cmd_status status = start(cmd, subcommand, argc - 2, argv + 2);
 
@@ -91,5 +96,8 @@ enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const cha
 enum nubi_cmd_status nubi_cmd_run_read_only(struct nubi_cmd *cmd, int argc,
                                             const char *const argv[])
 {
-    return nubi_cmd_dispatch(cmd, argc, argv, NULL, nubi_cmd_help_read_only);
+    static const struct nubi_subcommand *const tables[] = {nubi_cmd_reading, nubi_cmd_verifying,
+                                                           NULL};
+
+    return nubi_cmd_dispatch(cmd, argc, argv, tables, nubi_cmd_help_read_only);
 }

@@ -24,9 +24,13 @@ struct nubi_subcommand {
     uint8_t flags;
 };
 
-/* Looks in the reading subcommands, and then in `more` unless it is NULL. */
+extern const struct nubi_subcommand nubi_cmd_reading[];
+extern const struct nubi_subcommand nubi_cmd_verifying[];
+
+/* NULL ends `tables`. */
 enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const char *const argv[],
-                                       const struct nubi_subcommand *more, const char *help);
+                                       const struct nubi_subcommand *const tables[],
+                                       const char *help);
 
 #define NUBI_CMD_READING_HELP                                                                      \
     "ubi part [PARTITION [VID_OFFSET]] - attach, or show what is attached\n"                       \
@@ -34,8 +38,8 @@ enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const cha
     "ubi info [l] - describe the device, or its volumes\n"                                         \
     "ubi list [-numeric] [VARIABLE] - print or store the volumes\n"                                \
     "ubi check VOLUME - succeed if it exists\n"                                                    \
-    "ubi read ADDRESS VOLUME [SIZE] - load it and set filesize\n"                                  \
-    "ubi verify - check every header and CRC\n"
+    "ubi read ADDRESS VOLUME [SIZE] - load it and set filesize\n"
+#define NUBI_CMD_VERIFYING_HELP "ubi verify - check every header and CRC\n"
 
 nubi_subcommand_fn nubi_cmd_part, nubi_cmd_detach, nubi_cmd_info, nubi_cmd_list, nubi_cmd_check,
     nubi_cmd_read, nubi_cmd_verify;

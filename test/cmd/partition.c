@@ -35,11 +35,22 @@ static void unknown_words_show_the_help(void **state)
 static void the_read_only_command_cannot_write(void **state)
 {
     (void)state;
-    shell.read_only = true;
+    shell.entry = nubi_cmd_run_read_only;
     MISUSED("write 0 kernel 10", "Unknown subcommand 'write'");
     OK("help", "ubi read");
     assert_null(strstr(shell.output, "create"));
     expect_volume("kernel", 0, KERNEL_SIZE);
+}
+
+static void the_basic_command_has_u_boots_subcommands(void **state)
+{
+    (void)state;
+    shell.entry = nubi_cmd_run_basic;
+    MISUSED("format flash", "Unknown subcommand 'format'");
+    MISUSED("write.part", "Usage: ubi write.part");
+    OK("help", nubi_cmd_help_basic);
+    OK("write 7 kernel 10", "written");
+    expect_volume("kernel", 7, 0x10);
 }
 
 static void nothing_works_without_a_partition(void **state)
@@ -287,6 +298,7 @@ int main(void)
         BLANK(every_subcommand_has_a_usage_line),
         FILLED(unknown_words_show_the_help),
         FILLED(the_read_only_command_cannot_write),
+        FILLED(the_basic_command_has_u_boots_subcommands),
         BLANK(nothing_works_without_a_partition),
         FILLED(part_says_how_it_attached),
         FILLED(part_and_read_cost_what_the_library_does),

@@ -92,6 +92,7 @@ int blank(void **state)
     shell.ops = (struct nubi_cmd_ops){print,          set_variable,    map,
                                       open_partition, close_partition, leb_buffer};
     shell.cmd = (struct nubi_cmd){.ops = &shell.ops, .context = &shell};
+    shell.entry = nubi_cmd_run;
     shell.sim = nubi_sim_new(&config);
     for (uint32_t i = 0; i < TARGET; i++)
         shell.memory[i] = (uint8_t)(i * i / 7 >> 3);
@@ -128,7 +129,7 @@ enum nubi_cmd_status run(const char *line)
     memcpy(argv, found, sizeof(*argv) * (size_t)argc);
     shell.output[0] = shell.errors[0] = shell.variable[0] = '\0';
     memset(shell.memory + TARGET, FILLER, TARGET);
-    status = (shell.read_only ? nubi_cmd_run_read_only : nubi_cmd_run)(&shell.cmd, argc, argv);
+    status = shell.entry(&shell.cmd, argc, argv);
     free(argv);
     return status;
 }

@@ -29,7 +29,7 @@ struct shell {
     struct nubi_cmd cmd;
     struct nubi_cmd_ops ops;
     struct nubi_sim *sim;
-    bool read_only;
+    enum nubi_cmd_status (*entry)(struct nubi_cmd *cmd, int argc, const char *const argv[]);
     bool refuses_variables;
     int open_count;
     int events;
