@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Attach UBI and load an 8 MiB kernel: nubi against U-Boot's loaders, in modelled time."""
+import argparse
+import json
+import operator
+import sys
+from pathlib import Path
+
+import plot
+from measure import SIZES, measure
+
+NAMES = {('nubi', True): 'nubi, DMA', ('nubi', False): 'nubi, no DMA',
+         ('once', True): 'nubi_load_once, tiny CRC', ('ubispl', False): 'ubispl',
+         ('ubi', False): "U-Boot's UBI"}
+COMPARE = {'>=': operator.ge, '<=': operator.le, '<': operator.lt}
+TARGETS = [
+    ('speedup_vs_ubispl', '>=', 1.2),
+    ('speedup_vs_ubispl_without_dma', '>=', 1.0),
+    ('time_over_floor', '<=', 1.12),
+    ('time_over_floor_own_fastmap', '<=', 1.06),
+    ('extra_page_reads_fastmap', '<=', 560),
+    ('extra_page_reads_scan', '<=', 4300),
+    ('crc_armv7', '<', 2.5),
+    ('crc_armv8', '<', 0.3),
+]
+
+
+def show_runs(results, profile):
+    line = '{:>6} {:12} {:26} {:>11} {:>12} {:>9} {:>12} {:>9}'.format
+    print('Modelled milliseconds; page reads are those beyond the kernel\'s own.\n')
+    print(line('PEBs', 'attach', 'loader', 'page reads', 'instructions', 'raw NAND',
+               'page by page', 'SPI-NAND'))
+    print(line('', '', 'floor', 0, 0, *(f'{ms:.1f}' for ms in results['floor_ms'].values())))
+    for row in results['runs']:
+        print(line(row['pebs'], row['attach'], NAMES[row['loader'], row['dma']],
+                   row['extra_page_reads'], row['instructions'],
+                   *(f'{ms:.1f}' for ms in row['ms'].values())))
+        if profile:
+            print(' ' * 19, json.dumps(row['profile']))
+
+
+def show_targets(results):
+    """Returns whether all are met."""
+    figures = {name: value for name, value in results.items() if isinstance(value, (int, float))}
+    figures |= {f'crc_{name}': cost for name, cost in results['crc_instructions_per_byte'].items()}
+    verdicts, met = {}, True
+    for name, relation, limit in TARGETS:
+        holds = COMPARE[relation](figures[name], limit)
+        verdicts[name] = f'target {relation} {limit}: {"met" if holds else "MISSED"}'
+        met &= holds
+    print()
+    for name, value in figures.items():
+        print(f'{name:32} {value:<8} {verdicts.get(name, "")}'.rstrip())
+    return met
+
+
+def main():
+    parser = argparse.ArgumentParser(prog='test/bench/run', description=__doc__)
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument('--json', action='store_true', help='print every figure as JSON')
+    output.add_argument('--check', action='store_true', help='fail if a target is missed')
+    parser.add_argument('--quick', action='store_true', help='only the flash of 4096 PEBs')
+    parser.add_argument('--profile', action='store_true', help='show where each run\'s time goes')
+    parser.add_argument('--svg', type=Path, metavar='FILE', help='draw the plot')
+    args = parser.parse_args()
+
+    results = measure([4096] if args.quick else SIZES)
+    if args.svg:
+        args.svg.write_text(plot.draw(results, NAMES))
+    if args.json:
+        print(json.dumps(results, indent=2))
+        return
+    show_runs(results, args.profile)
+    if not show_targets(results) and args.check:
+        sys.exit('a target is missed')
+
+
+if __name__ == '__main__':
+    main()

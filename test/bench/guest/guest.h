@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* The bare-metal program that QEMU runs: one loader on a port that records what it is asked. */
+#ifndef NUBI_BENCH_GUEST_H
+#define NUBI_BENCH_GUEST_H
+
+#include <nubi/flash.h>
+
+#define PEB_SIZE 131072U
+#define PAGE_BYTES 2048U
+#define VID_OFFSET 2048U
+#define DATA_OFFSET 4096U
+
+/* machine.py puts the job and the flash at these addresses. */
+#define JOB_ADDRESS 0x48000000U
+#define FLASH_ADDRESS 0x48001000U
+#define LOAD_ADDRESS 0x4C000000U
+#define LOAD_SIZE 0x1000000U
+#define TRACE_ADDRESS 0x4E000000U
+#define ARENA_ADDRESS 0x52000000U
+
+struct job {
+    uint32_t pebs;
+    uint32_t dma;
+    uint32_t scan;
+};
+
+/* Each loader defines this. It puts `kernel` at `dst`, and returns false if it cannot. */
+bool load_kernel(const struct job *job, const struct nubi_flash *flash, void *dst);
+
+/* port.c, whose own instructions do not count. */
+void port_open(const struct job *job, struct nubi_flash *flash);
+size_t port_close(void);
+
+/* start-*.S */
+uint32_t instructions(void);
+void spin(uint32_t rounds); /* two instructions a round */
+long semihost(long operation, const void *arguments);
+
+#endif

@@ -1,0 +1,119 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* A flash in RAM that records each call, with the instructions run since the call before. */
+#include <nubi/libc.h>
+
+#include "guest.h"
+
+enum kind { READ, WAIT, QUERY, END };
+
+struct event {
+    uint32_t instructions;
+    uint32_t kind;
+    uint32_t block;
+    uint32_t offset;
+    uint32_t len;
+};
+
+/* As flash.py packs it. Every other byte is erased. */
+struct block {
+    uint8_t ec[64];
+    uint8_t vid[64];
+    uint32_t data_at;
+    uint32_t data_len;
+};
+
+static const struct block *const blocks = (const struct block *)FLASH_ADDRESS;
+static struct event *const trace = (struct event *)TRACE_ADDRESS;
+static size_t events;
+static uint32_t resumed;
+
+static struct {
+    const struct block *block;
+    uint32_t offset;
+    uint8_t *dst;
+    uint32_t delivered;
+} transfer;
+
+static void record(uint32_t now, enum kind kind, uint32_t block, uint32_t offset, uint32_t len)
+{
+    trace[events++] = (struct event){now - resumed, kind, block, offset, len};
+}
+
+/* Copies what lies both in the part of the block at `start` and in the bytes being delivered. */
+static void overlay(uint32_t from, uint32_t to, uint32_t start, const uint8_t *part, uint32_t len)
+{
+    if (from < start)
+        from = start;
+    if (to > start + len)
+        to = start + len;
+    if (from < to)
+        memcpy(transfer.dst + (from - transfer.offset), part + (from - start), to - from);
+}
+
+static void deliver(uint32_t n)
+{
+    const struct block *block = transfer.block;
+    uint32_t from = transfer.offset + transfer.delivered;
+    uint32_t to = transfer.offset + n;
+
+    memset(transfer.dst + transfer.delivered, 0xFF, to - from);
+    overlay(from, to, 0, block->ec, sizeof(block->ec));
+    overlay(from, to, VID_OFFSET, block->vid, sizeof(block->vid));
+    overlay(from, to, DATA_OFFSET, (const uint8_t *)blocks + block->data_at, block->data_len);
+    transfer.delivered = n;
+}
+
+/* With DMA no byte arrives before it is waited for, so a loader that does not wait fails. */
+static enum nubi_io port_read(void *context, uint32_t block, uint32_t offset, void *dst,
+                              uint32_t len)
+{
+    record(instructions(), READ, block, offset, len);
+    transfer.block = &blocks[block];
+    transfer.offset = offset;
+    transfer.dst = dst;
+    transfer.delivered = 0;
+    if (!((const struct nubi_flash_ops *)context)->wait) {
+        record(resumed, WAIT, 0, 0, len);
+        deliver(len);
+    }
+    resumed = instructions();
+    return NUBI_IO_OK;
+}
+
+static enum nubi_io port_wait(void *context, uint32_t n)
+{
+    (void)context;
+    record(instructions(), WAIT, 0, 0, n);
+    deliver(n);
+    resumed = instructions();
+    return NUBI_IO_OK;
+}
+
+static enum nubi_io port_is_bad(void *context, uint32_t block)
+{
+    (void)context;
+    record(instructions(), QUERY, block, 0, 0);
+    resumed = instructions();
+    return NUBI_IO_OK;
+}
+
+void port_open(const struct job *job, struct nubi_flash *flash)
+{
+    static struct nubi_flash_ops ops = {.read = port_read, .is_bad = port_is_bad};
+
+    if (job->dma)
+        ops.wait = port_wait;
+    *flash = (struct nubi_flash){
+        .ops = &ops,
+        .context = &ops,
+        .geometry = {.block_count = job->pebs, .block_size = PEB_SIZE, .page_size = PAGE_BYTES},
+    };
+    resumed = instructions();
+}
+
+/* Returns the trace's size. */
+size_t port_close(void)
+{
+    record(instructions(), END, 0, 0, 0);
+    return events * sizeof(*trace);
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: BSD-3-Clause */
+/* U-Boot's ubispl on the same port. */
+#include <common.h>
+#include <ubispl.h>
+
+#include "guest.h"
+
+static const struct nubi_flash *port;
+
+static int read_flash(int block, int offset, int len, void *dst)
+{
+    return port->ops->read(port->context, block, offset, dst, len);
+}
+
+bool load_kernel(const struct job *job, const struct nubi_flash *flash, void *dst)
+{
+    struct ubispl_load load = {.vol_id = -1, .name = "kernel", .load_addr = dst};
+    struct ubispl_info info = {
+        .ubi = (struct ubi_scan_info *)ARENA_ADDRESS,
+        .peb_size = PEB_SIZE,
+        .vid_offset = VID_OFFSET,
+        .leb_start = DATA_OFFSET,
+        .peb_count = job->pebs,
+        .fastmap = !job->scan,
+        .read = read_flash,
+    };
+
+    port = flash;
+    return !ubispl_load_volumes(&info, &load, 1);
+}

@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: BSD-3-Clause
+"""Runs every loader on every flash, checks what it loaded, and models its time."""
+import hashlib
+import lzma
+import marshal
+import os
+import struct
+import subprocess
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import flash
+import machine
+import model
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / 'build/bench'
+TOOL = BUILD / 'host/nubi'
+DUMP = ROOT / 'test/images/bench-4096.img.xz'
+_, KERNEL_SIZE, KERNEL_HASH, _ = (ROOT / 'test/images/bench-4096.expect').read_text().split()[:4]
+KERNEL_SIZE = int(KERNEL_SIZE)
+SIZES = 1024, 4096, 40960
+CRC_BYTES = 8 * flash.LEB
+CRCS = {'tiny': 'crc-tiny', 'fast': 'crc-fast', 'armv7': 'crc-armv7', 'armv8': 'crc-aarch64'}
+
+# The peers' interfaces have no way to use the time of a transfer, so DMA changes nothing for them.
+LOADERS = ('nubi', True), ('nubi', False), ('once', True), ('ubispl', False), ('ubi', False)
+
+
+def with_own_fastmap(blocks):
+    with tempfile.TemporaryDirectory() as name:
+        dump = Path(name) / 'dump'
+        with dump.open('wb') as file:
+            file.writelines(block.raw() for block in blocks)
+        subprocess.run([TOOL, 'fastmap', dump], check=True, stdout=subprocess.DEVNULL)
+        with dump.open('rb') as file:
+            return flash.read_dump(file)
+
+
+def linux_dump():
+    """Its blocks are kept in the build folder, since unpacking 512 MiB is slow."""
+    kept = BUILD / f'dump-{hashlib.sha256(DUMP.read_bytes()).hexdigest()[:12]}'
+    if not kept.exists():
+        with lzma.open(DUMP) as file, tempfile.NamedTemporaryFile(dir=BUILD, delete=False) as new:
+            marshal.dump([tuple(block) for block in flash.read_dump(file)], new)
+        os.replace(new.name, kept)
+    return [flash.Block(*block) for block in marshal.loads(kept.read_bytes())]
+
+
+def flashes(sizes):
+    """Yields each flash's PEBs, the way to attach it, and its blocks."""
+    linux = linux_dump()
+    for pebs in sizes:
+        blocks = linux if pebs == len(linux) else flash.resized(linux, pebs)
+        yield pebs, 'fastmap', blocks
+        yield pebs, 'scan', flash.without_fastmap(blocks)
+        if blocks is linux:
+            yield pebs, 'own_fastmap', with_own_fastmap(blocks)
+
+
+def load(loader, dma, pebs, attach, packed):
+    program = BUILD / (f'ubispl-{pebs}' if loader == 'ubispl' else loader)
+    trace, loaded = machine.run(program, packed, pebs, dma, attach == 'scan')
+    if hashlib.sha256(loaded).hexdigest() != KERNEL_HASH:
+        raise SystemExit(f'{loader} loaded wrong bytes from {pebs} PEBs by {attach}')
+    runs = {name: model.replay(trace, chip) for name, chip in model.CHIPS.items()}
+    return {
+        'loader': loader, 'dma': dma, 'pebs': pebs, 'attach': attach,
+        'extra_page_reads': runs['raw'].page_reads.total() - KERNEL_SIZE // flash.PAGE,
+        'instructions': runs['raw'].instructions,
+        'ms': {name: round(run.time.total() / 1000, 3) for name, run in runs.items()},
+        'profile': {
+            'page_reads': dict(runs['raw'].page_reads),
+            'raw_ms': {what: round(us / 1000, 3) for what, us in runs['raw'].time.items()},
+        },
+    }
+
+
+def crc_cost(name, packed):
+    trace, loaded = machine.run(BUILD / CRCS[name], packed)
+    if struct.unpack_from('<I', loaded)[0] != flash.crc(packed[:CRC_BYTES]):
+        raise SystemExit(f'the {name} CRC is wrong')
+    return round(trace[-1][0] / CRC_BYTES, 3)
+
+
+def loader_size():
+    output = subprocess.run([ROOT / 'test/size/loader'], check=True, stdout=subprocess.PIPE,
+                            text=True).stdout
+    return {name: int(value) for name, value in
+            (word.split('=') for word in output.split() if word.startswith('loader_'))}
+
+
+def headlines(rows, floor):
+    runs = {(row['loader'], row['dma'], row['attach']): row for row in rows if row['pebs'] == 4096}
+    ms = {key: row['ms']['raw'] for key, row in runs.items()}
+    ubispl = ms['ubispl', False, 'fastmap']
+    return {
+        'speedup_vs_ubispl': round(ubispl / ms['nubi', True, 'fastmap'], 4),
+        'speedup_vs_ubispl_without_dma': round(ubispl / ms['nubi', False, 'fastmap'], 4),
+        'time_over_floor': round(ms['nubi', True, 'fastmap'] / floor, 4),
+        'time_over_floor_own_fastmap': round(ms['nubi', True, 'own_fastmap'] / floor, 4),
+        'extra_page_reads_fastmap': runs['nubi', True, 'fastmap']['extra_page_reads'],
+        'extra_page_reads_scan': runs['nubi', True, 'scan']['extra_page_reads'],
+    }
+
+
+def measure(sizes):
+    with ProcessPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        loads = []
+        for pebs, attach, blocks in flashes(sizes):
+            packed = flash.pack(blocks)
+            loads += [pool.submit(load, *loader, pebs, attach, packed) for loader in LOADERS]
+        crcs = {name: pool.submit(crc_cost, name, packed[-CRC_BYTES:]) for name in CRCS}
+        rows = [job.result() for job in loads]
+    floors = {name: round(model.floor(chip, KERNEL_SIZE) / 1000, 3)
+              for name, chip in model.CHIPS.items()}
+    return {**headlines(rows, floors['raw']), **loader_size(),
+            'crc_instructions_per_byte': {name: job.result() for name, job in crcs.items()},
+            'floor_ms': floors, 'runs': rows}
