@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -190,6 +191,27 @@ void file_close(struct file *file)
     file->fd = -1;
 }
 
+/* There is one draft at a time. */
+static char *volatile unfinished;
+
+static void remove_unfinished(int number)
+{
+    if (unfinished)
+        unlink(unfinished);
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void remove_on_signal(char *path)
+{
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP};
+
+    unfinished = path;
+    for (size_t i = 0; i < COUNT(signals); i++)
+        if (signal(signals[i], remove_unfinished) == SIG_IGN)
+            signal(signals[i], SIG_IGN);
+}
+
 bool draft_begin(struct draft *draft, const char *final_path)
 {
     const char *slash = strrchr(final_path, '/');
@@ -204,6 +226,7 @@ bool draft_begin(struct draft *draft, const char *final_path)
         free(draft->path);
         return false;
     }
+    remove_on_signal(draft->path);
     fchmod(draft->file.fd, 0666 & ~mask);
     return true;
 }
@@ -215,6 +238,7 @@ bool draft_end(struct draft *draft, bool keep)
            (rename(draft->path, draft->file.name) == 0 || file_fail(&draft->file, "create"));
     if (!keep)
         unlink(draft->path);
+    unfinished = NULL;
     free(draft->path);
     return keep;
 }

@@ -47,28 +47,46 @@ static uint64_t bytes_before_the_end(struct device *device, const struct nubi_vo
     return UINT64_MAX;
 }
 
-enum cut cut_of(struct device *device, const struct nubi_volume *volume, const char **reason)
+/* Blocks that are gone leave no trace in a dynamic volume, nor in a static one that lost all. */
+static enum cut cut_of_blocks(struct device *device, const char **reason)
+{
+    int signs = volumes_need_more(device) + fastmap_counts_more(device);
+
+    *reason = signs == 2
+                  ? "the file is cut short: it lacks blocks that may hold this volume's data "
+                    "(--pebs N reads them as blank)"
+                  : "the file seems cut short: it may lack some of this volume's data";
+    return signs == 2 ? CUT_CERTAIN : (signs == 1 ? CUT_POSSIBLE : CUT_NONE);
+}
+
+static enum cut cut_of_static(struct device *device, const struct nubi_volume *volume,
+                              const char **reason)
 {
     uint64_t present = bytes_before_the_end(device, volume);
     uint64_t size;
-    bool overcommitted;
 
-    if (volume->type == NUBI_STATIC) {
-        *reason = "the file stops inside this volume";
-        if (present == UINT64_MAX || nubi_size(device->ubi, volume, &size) || present >= size)
-            return CUT_NONE;
-        return volume->flags & NUBI_VOLUME_SKIP_CHECK ? CUT_CERTAIN : CUT_CHECKED;
-    }
-    overcommitted = volumes_need_more(device);
-    if (overcommitted && fastmap_counts_more(device)) {
-        *reason = "the file is cut short: it lacks blocks that may hold this volume's data "
-                  "(--pebs N reads them as blank)";
-        return CUT_CERTAIN;
-    }
-    if (overcommitted || fastmap_counts_more(device)) {
-        *reason = "the file seems cut short: data of this volume that it lacks reads as 0xFF";
-        return CUT_POSSIBLE;
-    }
+    /* Asking for the size costs page reads, so a whole file is not asked. */
+    if (present == UINT64_MAX && !fastmap_counts_more(device))
+        return CUT_NONE;
+    if (nubi_size(device->ubi, volume, &size) != NUBI_OK)
+        return CUT_NONE;
+    if (size == 0)
+        return cut_of_blocks(device, reason);
+    *reason = "the file stops inside this volume";
+    if (present >= size)
+        return CUT_NONE;
+    return volume->flags & NUBI_VOLUME_SKIP_CHECK ? CUT_CERTAIN : CUT_CHECKED;
+}
+
+enum cut cut_of(struct device *device, const struct nubi_volume *volume, const char **reason)
+{
+    enum cut cut;
+
+    if (volume->type == NUBI_STATIC)
+        return cut_of_static(device, volume, reason);
+    cut = cut_of_blocks(device, reason);
+    if (cut != CUT_NONE || bytes_before_the_end(device, volume) == UINT64_MAX)
+        return cut;
     *reason = "the file stops inside this volume: the rest is right only if it was blank";
-    return present != UINT64_MAX ? CUT_POSSIBLE : CUT_NONE;
+    return CUT_POSSIBLE;
 }

@@ -4,6 +4,7 @@
 import bz2
 import gzip
 import lzma
+import os
 import random
 import re
 import subprocess
@@ -14,6 +15,23 @@ from tool import mtd_tool, nubi
 
 COMMANDS = ("info ls check cat extract map shell format mkvol write rmvol rename resize swap scrub "
             "fastmap").split()
+
+
+def mangle(rng, image):
+    """Changes EC headers under a right CRC, and moves, adds and drops bytes."""
+    for _ in range(rng.randint(0, 2)):
+        value = rng.choice([0, 1, 64, 128, 4032, 4096, 1 << 26, 0x7FFFFFFF, 0xFFFFFFFF])
+        field = rng.choice([12, 16, 20, 24])
+        blocks = range(0, len(image), 4096)
+        for start in rng.sample(blocks, rng.choice([1, 2, len(blocks)])):
+            image = patch_header(image, start, field, value.to_bytes(4, "big"))
+    if rng.random() < 0.4:
+        image = with_spare(image, 512, rng.choice([1, 16, 31]))
+    for _ in range(rng.randint(0, 2)):
+        at, size = rng.randrange(len(image) + 1), rng.choice([1, 64, 4096, 9000])
+        image = rng.choice([image[:at], image[at:], image[:at] + image[at + size:],
+                            image[:at] + image[:size] + image[at:], image[:size] + image])
+    return image
 
 
 class BadFiles(ToolCase):
@@ -60,19 +78,22 @@ class BadFiles(ToolCase):
             self.assertIn("file stops", str(self.json("check", status=1)["findings"]))
             for size in (5 * PEB, 5 * PEB + 100, 4 * PEB + 9000):
                 self.assert_unreadable("cut short", image[:size])
+        self.assert_fails("stops before it", "cat", self.put(image[:3 * PEB]), "kernel", status=0)
         self.assert_unreadable("stops inside its first UBI header", image[:40])
         self.assert_unreadable("stop inside its first block", image[:5000])
 
     def test_a_dump_cut_short_does_not_pass_off_lost_data_as_blank(self):
-        nubi("format", self.path, "--peb-size", 16384, "--page-size", 512, "--pebs", 200)
-        nubi("mkvol", self.path, "data")
-        nubi("write", self.path, "data", "-", input=KERNEL * 9)
-        nubi("fastmap", self.path)
+        image = self.image(peb=16384, page=512, vol_size=80 * 15360)
+        nubi("format", self.path, "--pebs", 200, "--fastmap", "--from", "-", input=image)
+        nubi("mkvol", self.path, "empty", "--type", "static", "--size", 1)
         whole = self.path.read_bytes()
-        tables = [peb for peb in self.json("map")["pebs"] if peb["volume_id"] == 0x7FFFEFFF]
-        self.put(whole[:100 * 16384] + whole[tables[0]["peb"] * 16384:][:16384] *
-                 (tables[0]["peb"] >= 100))
-        self.assertIn(b"cut short", nubi("cat", self.path, "data", status=None).stderr)
+        pebs = self.json("map")["pebs"]
+        table = next(peb["peb"] for peb in pebs if peb["volume_id"] == 0x7FFFEFFF)
+        self.put(whole[:70 * 16384] + whole[table * 16384:][:16384 * (table >= 70)])
+        self.assert_fails("is cut short", "cat", self.path, "data")
+        self.assert_fails("is cut short", "cat", self.path, "empty")
+        self.assert_cat("kernel", KERNEL)
+        nubi("cat", self.path, "data", "--pebs", 200)
 
     def test_an_unknown_layout_names_the_options(self):
         image = self.image()
@@ -98,6 +119,19 @@ class BadFiles(ToolCase):
     def test_a_forbidden_header(self):
         self.put(patch_header(self.image(), 4 * PEB + PAGE, 6, b"\x07"))
         self.assertIn(4, [finding["peb"] for finding in self.json("check", status=1)["findings"]])
+
+    def test_mangled_files_never_crash_it_or_give_wrong_bytes(self):
+        kernel = KERNEL[:9000]
+        image = self.image(peb=4096, page=512, kernel=kernel)
+        for seed in range(int(os.environ.get("NUBI_MANGLED_FILES", 60))):
+            with self.subTest(seed):
+                self.put(mangle(random.Random(seed), image))
+                result = nubi("cat", self.path, "kernel", status=None)
+                none = result.returncode or b"is empty" in result.stderr
+                self.assertTrue(result.stdout == (b"" if none else kernel))
+                self.assertTrue(result.stderr or not none)
+                command = [["check", "--ecc"], ["map", "--svg", "-"], ["info"], ["scrub"]][seed % 4]
+                nubi(*command, self.path, status=None)
 
     def test_unknown_volumes(self):
         self.put(self.image())

@@ -2,10 +2,11 @@
 """The writing commands, ECC and the shell. test/linux has Linux judge what they write."""
 
 import os
+import subprocess
 import zlib
 
 from samples import DATA, KERNEL, LEB, PAGE, PEB, ToolCase, expected, flip, linux_dump, sha256
-from tool import nubi, stats
+from tool import TOOL, nubi, stats
 
 SIZES = ["--peb-size", "128KiB", "--page-size", 2048, "--pebs", 70]
 RAW_PAGE = PAGE + 64
@@ -126,6 +127,14 @@ class Writing(WritingCase):
                 self.assert_refused(cause, *words)
         self.assert_fails("cannot be changed", "rmvol", "-", "kernel", input=self.path.read_bytes())
 
+    def test_an_interrupted_format_leaves_no_file(self):
+        words = [TOOL, "format", self.path, *map(str, SIZES), "--pebs=65536"]
+        with subprocess.Popen(words) as tool:
+            while not os.listdir(self.folder) or not next(self.folder.iterdir()).stat().st_size:
+                self.assertIsNone(tool.poll())
+            tool.terminate()
+        self.assertEqual(os.listdir(self.folder), [])
+
     def test_only_the_partition_changes_in_a_larger_file(self):
         self.flash()
         flash = self.path.read_bytes()
@@ -216,7 +225,8 @@ class Shell(WritingCase):
                                (0, "ubi check nosuch || echo no"), (1, "frobnicate"), (1, "load 0"),
                                (1, "ubi read ffffffffffff kernel"), (1, "printenv x"),
                                (1, "ubi check nosuch\necho next"), (0, "exit; frobnicate"),
-                               (1, "echo 'open"), (1, f"save 0 {self.path} 1"), (0, "help")]:
+                               (1, "echo 'open"), (1, f"save 0 {self.path} 1"), (0, "help"),
+                               (1, f"save 0 {self.folder} 1")]:
             with self.subTest(script):
                 self.do("shell", "ubi part ubi; " + script, status=status)
 

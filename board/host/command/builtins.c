@@ -16,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 
 #define PARTITION "ubi"
 #define MOST_MEMORY (64ULL << 30)
@@ -130,9 +131,12 @@ static bool run_save(int argc, const char *const argv[])
 {
     uint64_t size;
     const void *memory = hex(argv[3], &size) ? memory_at(argv[1], size) : NULL;
+    struct stat status;
     struct draft draft;
 
     (void)argc;
+    if (stat(argv[2], &status) == 0 && !S_ISREG(status.st_mode))
+        return fail("%s exists and is not a plain file", argv[2]);
     if (file_is(&shell.device->file, argv[2]))
         return fail("save would replace the image itself, %s", argv[2]);
     return memory && draft_begin(&draft, argv[2]) &&

@@ -39,6 +39,14 @@ static bool source_result(const struct source *source, enum nubi_error error)
     return device_result(source->device, source->volume->name, error);
 }
 
+/* In ubinize's output nothing tells an empty volume from one that lay past the file's end. */
+static void note_if_empty(const struct source *source, uint64_t size)
+{
+    if (size == 0 && !source->device->image.was_attached)
+        note("volume '%s' is empty: it was given no data, or the file stops before it",
+             source->volume->name);
+}
+
 /* Reads in whole LEBs, so that each is read once. `out` may be NULL. */
 static bool stream(const struct source *source, struct file *out)
 {
@@ -48,6 +56,8 @@ static bool stream(const struct source *source, struct file *out)
     uint64_t size = 0;
     bool good = source_result(source, nubi_size(source->device->ubi, volume, &size));
 
+    if (good)
+        note_if_empty(source, size);
     for (uint64_t done = 0; good && done < size; done += piece) {
         size_t len = size - done < piece ? (size_t)(size - done) : piece;
 
@@ -85,6 +95,8 @@ bool run_cat(struct device *device)
         return false;
     buffer = allocate(HELD_SIZE);
     error = nubi_load_id(device->ubi, volume.id, buffer, HELD_SIZE, &length);
+    if (error == NUBI_OK)
+        note_if_empty(&source, length);
     if (error == NUBI_E_BUFFER)
         good = stream(&source, NULL) && stream(&source, &out);
     else
