@@ -18,7 +18,7 @@ class GuestCase(unittest.TestCase):
         cls.guest = Guest(cls.folder)
         cls.addClassCleanup(cls.guest.close)
         cls.linux = Linux(cls.guest)
-        cls.path = cls.folder / "flash.img"
+        cls.path = cls.folder / "state.img"
 
     def setUp(self):
         self.rng = random.Random(self.id())

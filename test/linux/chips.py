@@ -3,8 +3,6 @@
 
 from dataclasses import dataclass
 
-CHIP_PEBS = 128
-
 
 @dataclass(frozen=True)
 class Chip:
@@ -46,6 +44,10 @@ class Flash:
     pebs: int
     bad: tuple = ()
     bch: int = 0  # the strength; 0 for Hamming
+
+    @property
+    def chip_pebs(self):
+        return max(128, 1 << (self.pebs - 1).bit_length())
 
 
 def random_flash(rng, chip):

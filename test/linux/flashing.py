@@ -6,10 +6,11 @@ import subprocess
 import unittest
 
 from case import GuestCase
-from chips import CHIP_PEBS, CHIPS, NAND2K, NAND512, NOR, Flash
+from chips import CHIPS, NAND2K, NAND512, NOR, Flash
 from compare import assert_attached_by_fastmap, compare, complaints
-from history import History
+from history import History, PowerCut
 from tool import mtd_tool, nubi, stats
+from writer import Writer
 
 IMAGE_SEQ = 4711
 
@@ -32,7 +33,7 @@ class Flashing(GuestCase):
     def use_flash(self, flash):
         """Returns the dump of a flash on which Linux has left volumes and uneven wear."""
         self.linux.plug(flash)
-        self.linux.attach(new_fastmap=True)
+        self.linux.attach(new_fastmap=flash.pebs < 128)
         History(random.Random(1), flash.chip, self.linux, {}).run(25)
         self.linux.detach()
         return self.linux.dump()
@@ -66,17 +67,47 @@ class Flashing(GuestCase):
                     self.assertLessEqual(ours["programs"], programs)
 
     def test_linux_attaches_by_the_fastmap_of_a_fresh_flash(self):
-        for chip in CHIPS:
-            with self.subTest(chip.name):
-                flash = small_flash(chip)
+        # On 2048 small PEBs the fastmap takes three blocks, and by the old formula two.
+        for flash in [*map(small_flash, CHIPS), Flash(NAND512, 2048, (1, 700))]:
+            with self.subTest(flash):
                 self.path.write_bytes(self.use_flash(flash))
-                self.flash_with_nubi(flash, self.make_image(chip), "--fastmap")
+                self.flash_with_nubi(flash, self.make_image(flash.chip), "--fastmap")
                 # All that is left, so that Linux has no more than the reserves kept for it.
-                nubi("mkvol", self.path, "rest", "--chip-pebs", CHIP_PEBS)
+                nubi("mkvol", self.path, "rest", "--chip-pebs", flash.chip_pebs)
                 self.linux.load(self.path.read_bytes())
                 assert_attached_by_fastmap(self.linux.attach())
                 self.assertEqual(self.linux.attribute("ubi0", "avail_eraseblocks"), "0")
-                self.assertTrue(self.linux.volumes()["kernel"].data == self.kernel)
+                self.assertTrue(self.guest.read("/dev/ubi0_0") == self.kernel)
+
+    def test_linux_never_takes_a_cut_flashing_for_a_whole_one(self):
+        flash = Flash(NAND512, 70, (3,))
+        before, image = self.use_flash(flash), self.make_image(NAND512)
+        old = self.linux.verdict()
+        self.path.write_bytes(before)
+        self.flash_with_nubi(flash, image)
+        self.linux.load(self.path.read_bytes())
+        new, outcomes = self.linux.verdict(), []
+        while outcomes[-1:] != ["finished"]:
+            self.path.write_bytes(before)
+            with Writer(self.folder, flash, len(outcomes)) as writer:
+                writes = len(outcomes) * 3
+                writer.apply("mishap", len(outcomes) % 2, writes)
+                try:
+                    writer.apply("flash", image)
+                    outcomes.append("finished")
+                    continue
+                except PowerCut:
+                    pass
+            self.linux.load(self.path.read_bytes())
+            try:
+                volumes = self.linux.verdict()
+            except OSError:
+                outcomes.append("refused")
+            else:
+                self.assertTrue(volumes in (old, new), f"after {writes} writes")
+                outcomes.append("old" if volumes == old else "new")
+        print({outcome: outcomes.count(outcome) for outcome in outcomes})
+        self.assertGreater(outcomes.count("refused"), 40)
 
     def make_ubifs(self, chip, files):
         root, image = self.folder / "root", self.folder / "root.ubifs"

@@ -2,54 +2,15 @@
 """nubi writes random histories and loses power; Linux reads them and writes more for nubi."""
 
 import dataclasses
-import os
-import subprocess
 
 import campaign
-from chips import CHIP_PEBS, CHIPS
+from chips import CHIPS
 from compare import assert_attached_by_fastmap, compare
-from history import History, PowerCut, Refused, Slot
+from history import History, PowerCut
+from writer import MISHAPS, Writer
 
 STATES_IN_A_CHAIN = 4
-MISHAPS = ["cut before", "cut during", "failed once", "worn out"]  # as nubi/sim.h numbers them
 BAD_PEBS_THAT_LINUX_EXPECTS = 3
-
-
-class Nubi:
-    """writer.c"""
-
-    def __init__(self, chain):
-        self.folder, flash, chip = chain.folder, chain.flash, chain.chip
-        sizes = [flash.pebs, chip.peb_size, chip.page_size, chip.sub_page_size,
-                 CHIP_PEBS if chip.id_bytes else 0, chain.rng.getrandbits(31)]
-        self.process = subprocess.Popen(
-            [os.environ["NUBI_BUILD"] + "/test/linux/linux_writer", *map(str, sizes)],
-            cwd=self.folder, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *error):
-        self.process.communicate(timeout=60)
-        assert self.process.returncode == 0, "the writer crashed"
-
-    def apply(self, change, *arguments):
-        if change == "create":
-            slot, skip_check = arguments
-            arguments = (slot, 2 if slot.type == "static" else 1, slot.lebs * slot.leb_size,
-                         2 * skip_check, slot.alignment, slot.id)
-        elif change == "resize":
-            arguments = (arguments[0], arguments[0].leb_size * arguments[1])
-        data = b"".join(a for a in arguments if isinstance(a, bytes))
-        (self.folder / "data.bin").write_bytes(data)
-        words = [a.name if isinstance(a, Slot) else a for a in arguments if type(a) is not bytes]
-        print(change, *words, file=self.process.stdin, flush=True)
-        answer = self.process.stdout.readline().strip()
-        if answer == "cut":
-            raise PowerCut
-        if answer.startswith("refused"):
-            raise Refused
-        assert answer == "ok", f"{change} {words}: {answer}"
 
 
 def pick_mishap(chain):
@@ -70,7 +31,7 @@ def write_state(chain, volumes, first):
     """Returns the history and how it ended."""
     rng = chain.rng
     mishap = pick_mishap(chain)
-    with Nubi(chain) as nubi:
+    with Writer(chain.folder, chain.flash, rng.getrandbits(31)) as nubi:
         history = History(rng, chain.chip, nubi, volumes)
         chain.diary.append(history.done)
         history.apply("format" if first else "attach")

@@ -5,7 +5,6 @@ import errno
 import struct
 from dataclasses import dataclass
 
-from chips import CHIP_PEBS
 from history import PowerCut, Refused
 
 DEBUG = "/sys/kernel/debug/ubi/ubi0/"
@@ -45,7 +44,7 @@ class Linux:
             return
         bad = ",".join(map(str, flash.bad))
         self.guest.call("insmod /nandsim.ko", f"id_bytes={chip.id_bytes} parts={flash.pebs}",
-                        f"overridesize={CHIP_PEBS.bit_length() - 1} bch={flash.bch}",
+                        f"overridesize={flash.chip_pebs.bit_length() - 1} bch={flash.bch}",
                         f"badblocks={bad}" if bad else "")
 
     def dump(self, spare=False, padding=0):

@@ -146,6 +146,9 @@ static enum nubi_error run(void)
         return nubi_attach(&ubi, &config);
     if (is("format"))
         return nubi_format(&ubi, &config, &(struct nubi_format_options){.fastmap = false});
+    if (is("flash"))
+        return nubi_image_write(&ubi, &config, &(struct nubi_format_options){.fastmap = true}, data,
+                                data_size);
     if (is("fastmap"))
         return nubi_write_fastmap(ubi);
     if (is("sync"))
