@@ -8,4 +8,5 @@ set_target_properties(nubi_tool PROPERTIES
 target_include_directories(nubi_tool PRIVATE .)
 target_compile_definitions(nubi_tool PRIVATE _DEFAULT_SOURCE _FILE_OFFSET_BITS=64
   SHELL_LINE_SIZE=16384U)
-target_link_libraries(nubi_tool PRIVATE nubi::nubi nubi::sim nubi::ecc)
+find_package(Threads REQUIRED)
+target_link_libraries(nubi_tool PRIVATE nubi::nubi nubi::sim nubi::ecc Threads::Threads)

@@ -94,6 +94,8 @@ class Ubinize(ToolCase):
                         131072, 2048)
         self.put(image)
         self.assert_cat("big", data)
+        with open("/dev/full", "wb") as full:
+            self.assertIn(b"No space", nubi("cat", self.path, "big", stdout=full, status=1).stderr)
         self.put(flip(image, len(image) - 131072 + 5000))
         self.assert_fails("CRC", "cat", self.path, "big")
 

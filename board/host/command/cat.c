@@ -2,6 +2,7 @@
 /* `cat` and `extract`. */
 #include "command/command.h"
 #include "report.h"
+#include "spout.h"
 #include "text.h"
 #include "truncation.h"
 
@@ -13,7 +14,7 @@
 
 /* `cat` holds a volume up to this size; a larger one is read twice, first to check it. */
 #define HELD_SIZE (32U << 20)
-#define PIECE_SIZE (256U << 10)
+#define PIECE_SIZE (1U << 20)
 
 struct source {
     struct device *device;
@@ -52,7 +53,7 @@ static bool stream(const struct source *source, struct file *out)
 {
     const struct nubi_volume *volume = source->volume;
     size_t piece = (size_t)(PIECE_SIZE / volume->leb_size + 1) * volume->leb_size;
-    uint8_t *buffer = allocate(piece);
+    struct spout *spout = spout_new(out, piece);
     uint64_t size = 0;
     bool good = source_result(source, nubi_size(source->device->ubi, volume, &size));
 
@@ -60,13 +61,15 @@ static bool stream(const struct source *source, struct file *out)
         note_if_empty(source, size);
     for (uint64_t done = 0; good && done < size; done += piece) {
         size_t len = size - done < piece ? (size_t)(size - done) : piece;
+        void *buffer = spout_buffer(spout);
 
         progress(out ? "copying" : "checking", done, size);
-        good = source_result(source, nubi_read(source->device->ubi, volume, done, buffer, len)) &&
-               (!out || file_append(out, buffer, len));
+        good = buffer &&
+               source_result(source, nubi_read(source->device->ubi, volume, done, buffer, len));
+        if (good)
+            spout_send(spout, len);
     }
-    free(buffer);
-    return good;
+    return spout_end(spout) && good;
 }
 
 /* The library's own progress would show each piece's, not the volume's. */
