@@ -142,13 +142,30 @@ bool file_append(struct file *file, const void *src, size_t len)
     return true;
 }
 
+static bool seek(struct file *file, uint64_t offset)
+{
+    return lseek(file->fd, (off_t)offset, SEEK_SET) >= 0 || file_fail(file, "write to");
+}
+
+bool file_erase(struct file *file, uint64_t offset, uint64_t len)
+{
+    uint8_t blank[131072];
+    uint64_t end = offset + len;
+    uint64_t at = offset < file->size ? offset : file->size;
+    size_t piece = end - at < sizeof(blank) ? (size_t)(end - at) : sizeof(blank);
+    bool good = seek(file, at);
+
+    memset(blank, 0xFF, piece);
+    for (; good && at < end; at += piece)
+        good = file_append(file, blank, end - at < piece ? (size_t)(end - at) : piece);
+    file->size = end > file->size ? end : file->size;
+    return good;
+}
+
 bool file_write(struct file *file, uint64_t offset, const void *src, size_t len)
 {
-    if (lseek(file->fd, (off_t)offset, SEEK_SET) < 0)
-        return file_fail(file, "write to");
-    if (offset + len > file->size)
-        file->size = offset + len;
-    return file_append(file, src, len);
+    return (offset + len <= file->size || file_erase(file, offset, len)) && seek(file, offset) &&
+           file_append(file, src, len);
 }
 
 const void *file_map(struct file *file)

@@ -25,7 +25,10 @@ void file_lock(const struct file *file, bool writable);
 
 /* Bytes past the end read as 0xFF, and so do all after a failure. */
 bool file_read(struct file *file, uint64_t offset, void *dst, size_t len);
+
+/* These fill a gap after the file's end with 0xFF, which is what it read as. */
 bool file_write(struct file *file, uint64_t offset, const void *src, size_t len);
+bool file_erase(struct file *file, uint64_t offset, uint64_t len);
 
 /* Writes at the file's own position, as a pipe needs. */
 bool file_append(struct file *file, const void *src, size_t len);

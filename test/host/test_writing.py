@@ -82,6 +82,15 @@ class Writing(WritingCase):
         self.assertEqual(counts["attach"], "fastmap")
         self.assertLessEqual(counts["page_reads"], 120)
 
+    def test_an_image_that_reaches_past_the_fastmaps_blocks(self):
+        image = self.image(peb=16384, page=512, kernel=KERNEL * 5)
+        for spare in ([], ["--spare-size", 16, "--ecc", "hamming"]):
+            self.do("format", "--force", "--pebs", 128, "--fastmap", "--from=-", *spare,
+                    input=image)
+            self.assert_cat("kernel", KERNEL * 5)
+            info = self.json("info")
+            self.assertEqual((info["attach"], info["good_pebs"]), ("fastmap", 128))
+
     def test_blocks_of_8_mib(self):
         self.do("format", "--peb-size", "8MiB", "--page-size", "16KiB", "--pebs", 8)
         self.do("mkvol", "k", "--type", "static")

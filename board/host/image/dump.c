@@ -193,18 +193,10 @@ static enum nubi_io dump_program(void *context, uint32_t peb, uint32_t offset, c
 static enum nubi_io dump_erase(void *context, uint32_t peb)
 {
     struct dump *dump = context;
-    uint8_t blank[BATCH_SIZE];
-    uint64_t start = position_of(&dump->layout, peb, 0);
-    uint64_t size = stride_of(&dump->layout);
-    size_t piece = size < sizeof(blank) ? (size_t)size : sizeof(blank);
 
-    memset(blank, 0xFF, piece);
-    for (uint64_t done = 0; done < size; done += piece) {
-        piece = size - done < piece ? (size_t)(size - done) : piece;
-        if (!file_write(dump->file, start + done, blank, piece))
-            return NUBI_IO_ERROR;
-    }
-    return NUBI_IO_OK;
+    return file_erase(dump->file, position_of(&dump->layout, peb, 0), stride_of(&dump->layout))
+               ? NUBI_IO_OK
+               : NUBI_IO_ERROR;
 }
 
 const struct nubi_flash_ops dump_ops = {
