@@ -63,7 +63,9 @@ def linux_goes_on(chain, dump, volumes, by_fastmap, cut):
     """Returns the volumes that it leaves in chain.path."""
     linux = chain.linux
     linux.load(dump)
-    log = linux.attach()
+    # Linux warns of an interrupted update however it attaches.
+    due = [f"static volume {v.id} misses" for v in volumes.values() if v.data is None]
+    log = [line for line in linux.attach() if not any(text in line for text in due)]
     # nubi does not read a fastmap's tail of zeros. If the cut tore that, only Linux scans.
     if by_fastmap and cut and any("fastmap data CRC is invalid" in line for line in log):
         chain.counts["cut in a fastmap's tail"] += 1
