@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-# Each folder with a CMakeLists.txt is a suite: its tests carry its name as their label.
+# Each folder with a CMakeLists.txt is a suite.
 find_library(CMOCKA_LIBRARY cmocka REQUIRED)
 
 file(GLOB lab_sources CONFIGURE_DEPENDS lab/*.c)
@@ -20,7 +20,5 @@ endfunction()
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite IN LISTS suites)
   cmake_path(GET suite PARENT_PATH folder)
-  cmake_path(GET folder FILENAME label)
   add_subdirectory(${folder})
-  set_property(DIRECTORY ${folder} PROPERTY LABELS ${label})
 endforeach()

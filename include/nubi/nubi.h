@@ -53,8 +53,7 @@ struct nubi_hooks {
 #define NUBI_PARTIAL 0x04U /* an image file, which may reserve more PEBs than it holds */
 #define NUBI_VERIFY 0x08U  /* read back everything that is programmed */
 #define NUBI_FASTMAP_OLD_SIZE 0x10U /* size fastmaps as U-Boot and Linux before 2024 do */
-#define NUBI_ALWAYS_CHECK 0x20U /* ignore skip-check flags: for a port that reports no ECC errors  \
-                                 */
+#define NUBI_ALWAYS_CHECK 0x20U     /* ignore skip-check flags: the port reports no ECC errors */
 
 /* nubi keeps a copy of this, and of *flash. */
 struct nubi_config {

@@ -38,6 +38,13 @@ void nubi_sim_tear_program(struct nubi_sim *sim, uint32_t block, uint32_t offset
     }
     if (!done)
         return;
+    /* A program only clears bits. */
+    for (uint32_t i = 0; sim->config.nor && i < done; i++) {
+        uint8_t old;
+
+        nubi_sim_load(sim, block, offset + i, &old, 1);
+        bytes[i] &= old;
+    }
     nubi_sim_store(sim, block, offset, bytes, done);
     /* NOR cells that still read as erased may be programmed. */
     sim->blocks[block].programmed = sim->config.nor ? NUBI_NONE : offset + done;

@@ -65,7 +65,7 @@ struct nubi {
     uint8_t method;        /* enum nubi_method */
     uint8_t met;           /* NUBI_MET_ */
     uint8_t knowledge;     /* enum nubi_knowledge */
-    uint8_t marker_probes; /* how many more PEBs a quick scan may ask for an end marker */
+    uint8_t marker_probes; /* a bit for each PEB that a quick scan may yet ask for an end marker */
     bool always_check;
     struct nubi_flash flash;
 

@@ -4,6 +4,9 @@
 /* The CRC of this much is left to do when a transfer ends. */
 #define LAST_CRC_STEP 512U
 
+/* Less than the shortest thing with a CRC of its own, a table record. */
+#define SPOIL_SPACING 64U
+
 void nubi_progress(const struct nubi *ubi, enum nubi_stage stage, uint32_t done, uint32_t total)
 {
     if (NUBI_FULL && ubi->hooks.progress)
@@ -85,7 +88,8 @@ void nubi_stream_take(struct nubi *ubi, struct nubi_stream *stream, void *dst, u
             ubi->buffer_peb = *stream->peb;
             ubi->buffer_offset = start;
             /* A port that delivers nothing must not pass the last piece off as this one. */
-            memset(ubi->buffer, 0, size);
+            for (uint32_t i = 0; i < size; i += SPOIL_SPACING)
+                ubi->buffer[i] = SPOIL_SPACING;
             if (nubi_read_peb(ubi, *stream->peb, start, ubi->buffer, size, NULL) == NUBI_E_IO)
                 stream->failed = true;
         }

@@ -66,6 +66,7 @@ enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe 
         error = nubi_read_header(ubi, peb, 0, NUBI_EC_MAGIC, &probe->header);
         if (!error)
             error = adopt_ec(ubi, peb, &probe->header.ec);
+        probe->ec_magic = probe->header.ec.magic;
         nubi_remember(&probe->erase_count, probe->header.ec.erase_count);
     }
     probe->ec_status = error;

@@ -8,6 +8,7 @@
 struct nubi_probe {
     enum nubi_io mark;         /* the answer to the bad-block query */
     enum nubi_error ec_status; /* NUBI_E_BLANK too for a bad block */
+    uint32_t ec_magic;         /* as read */
     uint32_t erase_count;      /* if ec_status is NUBI_OK */
     union nubi_header header;
 };

@@ -6,7 +6,7 @@
 #define BLANK_FLASH_ECC_ERRORS 2U
 
 /* An end marker is the first PEB without a VID header, but dumps pad bad blocks with 0xFF. */
-#define END_MARKER_PROBES 8U
+#define END_MARKER_PROBES 0xFFU /* a bit for each */
 
 enum nubi_error nubi_walk_start(struct nubi *ubi)
 {
@@ -36,14 +36,14 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
 /*
  * Notes what a PEB without a usable VID header may be hiding. A torn header
  * has no data behind it. A half-done erase spoils both headers throughout,
- * and before a NOR erase their magic is cleared, where decay leaves most of
+ * and before a NOR erase the EC magic is cleared, where decay leaves most of
  * their words alone.
  */
 static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
                         enum nubi_error status)
 {
     const struct nubi_vid *vid = &probe->header.vid;
-    const bool decayed = vid->unused2 ? vid->magic == NUBI_VID_MAGIC : vid->magic != 0;
+    const bool decayed = probe->ec_magic && (vid->magic == NUBI_VID_MAGIC || !vid->unused2);
 
     ubi->met |= NUBI_MET_DAMAGE;
     if (!nubi_is_damage(status))
@@ -65,8 +65,8 @@ enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *pr
         found = nubi_read_vid(ubi, peb, &probe->header);
     if (found && (found != NUBI_E_BLANK || ubi->marker_probes)) {
         found = nubi_probe(ubi, peb, probe);
-        if (found == NUBI_E_BLANK && probe->mark != NUBI_IO_BAD && ubi->marker_probes)
-            ubi->marker_probes = probe->ec_status ? ubi->marker_probes - 1 : 0;
+        if (found == NUBI_E_BLANK && probe->mark != NUBI_IO_BAD)
+            ubi->marker_probes = probe->ec_status ? ubi->marker_probes / 2 : 0;
     }
     *status = found;
     if (found == NUBI_E_IMAGE_SEQ)

@@ -22,7 +22,6 @@ bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot
 
 bool nubi_table_read(struct nubi *ubi, uint32_t peb)
 {
-    const struct nubi_record *record = &ubi->record;
     struct nubi_stream stream;
 
     ubi->table_peb = peb;
@@ -31,8 +30,8 @@ bool nubi_table_read(struct nubi *ubi, uint32_t peb)
     for (uint32_t slot = 0; slot < nubi_slot_count(ubi); slot++) {
         if (!nubi_table_take(ubi, &stream, slot, slot == 0))
             return false;
-        if (NUBI_FULL && record->reserved_lebs)
-            ubi->name_hashes[slot] = name_hash(record->name);
+        if (NUBI_FULL && ubi->record.reserved_lebs)
+            ubi->name_hashes[slot] = name_hash(ubi->record.name);
     }
     return true;
 }

@@ -11,8 +11,8 @@ uint32_t nubi_crc_tiny(uint32_t crc, const uint8_t *data, size_t len)
     static const uint32_t nibbles[16] = {CRC_NIBBLES(0U), CRC_NIBBLES(4U), CRC_NIBBLES(8U),
                                          CRC_NIBBLES(12U)};
 
-    for (size_t i = 0; i < len; i++) {
-        crc ^= data[i];
+    while (len--) {
+        crc ^= *data++;
         crc = crc >> 4 ^ nibbles[crc & 15];
         crc = crc >> 4 ^ nibbles[crc & 15];
     }

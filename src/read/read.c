@@ -150,7 +150,7 @@ enum nubi_error nubi_leb_peb(struct nubi *ubi, const struct nubi_volume *volume,
 enum nubi_error nubi_leb_read(struct nubi *ubi, const struct nubi_volume *volume, uint32_t leb,
                               uint32_t offset, void *dst, uint32_t len)
 {
-    uint32_t peb;
+    uint32_t peb = NUBI_NONE;
     const enum nubi_error error =
         dst || !len ? nubi_leb_peb(ubi, volume, leb, &peb) : NUBI_E_ARGUMENT;
 

@@ -47,7 +47,6 @@ static enum nubi_error measure_static(struct nubi *ubi)
     if (ubi->method == NUBI_BY_FASTMAP || ubi->met & NUBI_MET_LOST_DATA)
         return NUBI_E_MISSING_LEB;
     ubi->used_lebs = 0;
-    ubi->last_leb_size = nubi_usable_size(ubi);
     return NUBI_OK;
 }
 
@@ -55,10 +54,12 @@ enum nubi_error nubi_measure(struct nubi *ubi)
 {
     if (ubi->record.kind & NUBI_RECORD_MARKER)
         return NUBI_E_INTERRUPTED;
-    if (nubi_is_static(ubi))
-        return !NUBI_FULL || ubi->used_lebs == NUBI_NONE ? measure_static(ubi) : NUBI_OK;
-    ubi->used_lebs = ubi->record.reserved_lebs;
+    if (NUBI_FULL && ubi->used_lebs != NUBI_NONE)
+        return NUBI_OK;
     ubi->last_leb_size = nubi_usable_size(ubi);
+    if (nubi_is_static(ubi))
+        return measure_static(ubi);
+    ubi->used_lebs = ubi->record.reserved_lebs;
     return NUBI_OK;
 }
 

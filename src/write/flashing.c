@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
-/* The calls that format a partition or flash an image. */
+/* The calls that flash an image. */
 #include "flashing.h"
 #include "../attach/report.h"
-#include "../format/fastmap.h"
 
 /* The held page of a full table, for pages up to 4 KiB, fits with 64 PEBs or more. */
 _Static_assert(sizeof(struct nubi) + sizeof(struct nubi_writer) + sizeof(struct nubi_flashing) +
@@ -27,32 +26,19 @@ static enum nubi_error check_image_size(struct nubi *ubi, struct nubi_flashing *
 enum nubi_error nubi_image_begin(struct nubi **ubi, const struct nubi_config *config,
                                  const struct nubi_format_options *options, uint64_t size)
 {
-    struct nubi *device = NULL;
+    enum nubi_error error = nubi_begin_wipe(ubi, config, options);
     struct nubi_flashing *flashing;
-    enum nubi_error error;
 
-    if (!ubi)
-        return NUBI_E_ARGUMENT;
-    *ubi = NULL;
-    error = nubi_set_up(&device, config);
-    if (!error)
-        error = nubi_writer_set_up(device);
     if (error)
         return error;
-    device->failure = NUBI_E_SEQUENCE;
-    device->image_seq = options ? options->image_seq : 0;
-    nubi_writer(device)->keeps_fastmap =
-        options && options->fastmap && nubi_peb_count(device) > NUBI_FM_ANCHOR_PEBS;
-    flashing = memset(nubi_flashing(device), 0, sizeof(*flashing));
+    flashing = memset(nubi_flashing(*ubi), 0, sizeof(*flashing));
     flashing->phase = NUBI_PREVIEW;
     flashing->size = size;
     flashing->wanted_vid_offset = config->vid_offset;
-    flashing->store_size = nubi_writer(device)->rest_size - sizeof(*flashing);
-    error = nubi_survey_old_flash(device);
-    if (!error)
-        error = check_image_size(device, flashing);
-    if (!error)
-        *ubi = device;
+    flashing->store_size = nubi_writer(*ubi)->rest_size - sizeof(*flashing);
+    error = check_image_size(*ubi, flashing);
+    if (error)
+        *ubi = NULL;
     return error;
 }
 
@@ -85,7 +71,7 @@ static enum nubi_error check_whole_image(struct nubi *ubi)
     if (reader->position < flashing->size || (reader->offset && !reader->ended) ||
         reader->tables < 2 || (reader->static_lebs_due && !reader->from_use))
         return NUBI_E_IMAGE;
-    return nubi_check_image_space(ubi);
+    return nubi_check_room(ubi, nubi_flashing(ubi)->reader.volume_pebs);
 }
 
 enum nubi_error nubi_image_end(struct nubi *ubi)
@@ -99,24 +85,11 @@ enum nubi_error nubi_image_end(struct nubi *ubi)
         error = nubi_erase_remainder(ubi);
     /* Blocks may have gone bad on the way. */
     if (!error)
-        error = nubi_check_image_space(ubi);
+        error = nubi_check_room(ubi, nubi_flashing(ubi)->reader.volume_pebs);
     if (!error)
         error = nubi_complete_tables(ubi);
     nubi_flashing(ubi)->error = error;
-    if (error)
-        return error;
-    ubi->failure = NUBI_OK;
-    error = nubi_prepare(ubi);
-    return error ? error : nubi_sync(ubi);
-}
-
-static enum nubi_error end_or_drop(struct nubi **ubi, enum nubi_error error)
-{
-    if (!error)
-        error = nubi_image_end(*ubi);
-    if (error)
-        *ubi = NULL;
-    return error;
+    return error ? error : nubi_end_wipe(ubi);
 }
 
 enum nubi_error nubi_image_write(struct nubi **ubi, const struct nubi_config *config,
@@ -135,41 +108,11 @@ enum nubi_error nubi_image_write(struct nubi **ubi, const struct nubi_config *co
         error = check_whole_image(*ubi);
     memset(&flashing->reader, 0, sizeof(flashing->reader));
     flashing->phase = NUBI_PREVIEW;
-    return end_or_drop(ubi, error ? error : nubi_image_feed(*ubi, image, size));
-}
-
-static enum nubi_error write_empty_table(struct nubi *ubi, uint32_t copy)
-{
-    struct nubi_flashing *flashing = nubi_flashing(ubi);
-    enum nubi_error error;
-
-    nubi_pen_init(&flashing->pen, NUBI_LAYOUT_VOLUME_ID, copy, NUBI_DYNAMIC, 0);
-    flashing->pen.purpose = NUBI_FOR_IMAGE;
-    flashing->reader.tables++;
-    error = nubi_open_image_block(ubi);
-    for (uint32_t offset = 0; !error && offset < ubi->leb_size; offset++)
-        error = nubi_take_table_byte(ubi, offset, nubi_empty_table_byte(ubi, offset, 0xFF));
-    return error ? error : nubi_close_image_block(ubi);
-}
-
-enum nubi_error nubi_format(struct nubi **ubi, const struct nubi_config *config,
-                            const struct nubi_format_options *options)
-{
-    enum nubi_error error = nubi_image_begin(ubi, config, options, 0);
-    const struct nubi_geometry *geometry;
-    uint32_t vid_offset;
-
-    if (error)
-        return error;
-    geometry = &(*ubi)->flash.geometry;
-    vid_offset = config->vid_offset ? config->vid_offset
-                                    : nubi_round_up(NUBI_HEADER_SIZE, geometry->sub_page_size);
-    if (nubi_adopt_offsets(*ubi, vid_offset,
-                           nubi_round_up(vid_offset + NUBI_HEADER_SIZE, geometry->page_size)))
-        error = config->vid_offset ? NUBI_E_VID_OFFSET : NUBI_E_GEOMETRY;
     if (!error)
-        error = nubi_end_preview(*ubi);
-    for (uint32_t copy = 0; !error && copy < 2; copy++)
-        error = write_empty_table(*ubi, copy);
-    return end_or_drop(ubi, error);
+        error = nubi_image_feed(*ubi, image, size);
+    if (!error)
+        error = nubi_image_end(*ubi);
+    if (error)
+        *ubi = NULL;
+    return error;
 }

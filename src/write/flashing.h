@@ -7,7 +7,7 @@
 #ifndef NUBI_FLASHING_H
 #define NUBI_FLASHING_H
 
-#include "writer.h"
+#include "wipe.h"
 
 /* Part of a table, kept in little room: the bytes up to the last that an empty table lacks. */
 struct nubi_excerpt {
@@ -22,10 +22,9 @@ struct nubi_image_reader {
     uint32_t block;
     uint32_t offset;          /* in that block */
     union nubi_header header; /* being gathered; from the data on, the VID header */
-    bool has_offsets;
-    bool skipping; /* the block holds nothing to flash */
-    bool ended;    /* by an end marker */
-    bool from_use; /* a dump: it may hold old copies, and interrupted volumes */
+    bool skipping;            /* the block holds nothing to flash */
+    bool ended;               /* by an end marker */
+    bool from_use;            /* a dump: it may hold old copies, and interrupted volumes */
     uint32_t image_seq;
     uint32_t crc;
     uint32_t static_lebs_due;
@@ -60,20 +59,7 @@ static inline struct nubi_flashing *nubi_flashing(const struct nubi *ubi)
     return nubi_writer(ubi)->rest;
 }
 
-/* wipe.c */
-
-/* Reads the old flash's bad blocks, erase counts and tables, and picks an image_seq if it is 0. */
-enum nubi_error nubi_survey_old_flash(struct nubi *ubi);
-
-enum nubi_error nubi_erase_old_tables(struct nubi *ubi);
-
-/* Makes every good PEB free that the image has not taken. */
-enum nubi_error nubi_erase_remainder(struct nubi *ubi);
-
 /* image_table.c */
-
-/* What an empty table has at an offset of its LEB. */
-uint8_t nubi_empty_table_byte(const struct nubi *ubi, uint32_t offset, uint8_t pad);
 
 /* Checks a byte of a table's LEB, and writes, previews or holds it. */
 enum nubi_error nubi_take_table_byte(struct nubi *ubi, uint32_t offset, uint8_t byte);
@@ -81,22 +67,15 @@ enum nubi_error nubi_take_table_byte(struct nubi *ubi, uint32_t offset, uint8_t 
 /* Checks the image's need for space, erases the old tables, and writes what was previewed. */
 enum nubi_error nubi_end_preview(struct nubi *ubi);
 
-/* Whether the volumes of the tables so far fit. */
-enum nubi_error nubi_check_image_space(struct nubi *ubi);
-
 /* Writes the held page to each table. */
 enum nubi_error nubi_complete_tables(struct nubi *ubi);
 
 /* image_blocks.c */
 
-/* Takes the offsets of the new image, if the flash can have them. */
-enum nubi_error nubi_adopt_offsets(struct nubi *ubi, uint32_t vid_offset, uint32_t data_offset);
-
 /* Takes the image's next bytes. */
 enum nubi_error nubi_take_image(struct nubi *ubi, const uint8_t *data, size_t len);
 
-/* Pens the block whose VID header is in flashing->pen, and ends it. */
+/* Pens the block whose VID header is in flashing->pen. */
 enum nubi_error nubi_open_image_block(struct nubi *ubi);
-enum nubi_error nubi_close_image_block(struct nubi *ubi);
 
 #endif

@@ -3,21 +3,6 @@
 #include "../attach/report.h"
 #include "flashing.h"
 
-enum nubi_error nubi_adopt_offsets(struct nubi *ubi, uint32_t vid_offset, uint32_t data_offset)
-{
-    const struct nubi_ec ec = {
-        .version = NUBI_FORMAT_VERSION << 24, .vid_offset = vid_offset, .data_offset = data_offset};
-
-    if (nubi_ec_validate(&ec, ubi->flash.geometry.block_size) ||
-        !nubi_offsets_are_writable(ubi, vid_offset, data_offset))
-        return NUBI_E_IMAGE_GEOMETRY;
-    ubi->vid_offset = vid_offset;
-    ubi->data_offset = data_offset;
-    ubi->leb_size = ubi->flash.geometry.block_size - data_offset;
-    nubi_flashing(ubi)->reader.has_offsets = true;
-    return NUBI_OK;
-}
-
 enum nubi_error nubi_open_image_block(struct nubi *ubi)
 {
     const enum nubi_error error = nubi_pen_open(ubi, &nubi_flashing(ubi)->pen);
@@ -25,7 +10,7 @@ enum nubi_error nubi_open_image_block(struct nubi *ubi)
     return error == NUBI_E_NO_SPACE ? NUBI_E_IMAGE_SIZE : error;
 }
 
-enum nubi_error nubi_close_image_block(struct nubi *ubi)
+static enum nubi_error close_image_block(struct nubi *ubi)
 {
     struct nubi_pen *pen = &nubi_flashing(ubi)->pen;
     const enum nubi_error error = nubi_pen_flush(ubi, pen, 0xFF);
@@ -51,8 +36,9 @@ static enum nubi_error check_ec_values(struct nubi *ubi, const struct nubi_ec *e
         nubi_report_numbers(ubi, NUBI_FAULT, NUBI_E_VID_OFFSET, NUBI_NONE, ec->vid_offset, wanted);
         return NUBI_E_VID_OFFSET;
     }
-    if (!reader->has_offsets)
-        return nubi_adopt_offsets(ubi, ec->vid_offset, ec->data_offset);
+    if (!ubi->leb_size)
+        return nubi_adopt_offsets(ubi, ec->vid_offset, ec->data_offset) ? NUBI_OK
+                                                                        : NUBI_E_IMAGE_GEOMETRY;
     return ec->vid_offset == ubi->vid_offset && ec->data_offset == ubi->data_offset ? NUBI_OK
                                                                                     : NUBI_E_IMAGE;
 }
@@ -77,7 +63,7 @@ static enum nubi_error take_ec_header(struct nubi *ubi)
     if (error || flashing->phase != NUBI_PREVIEW || !reader->tables)
         return error;
     error = nubi_end_preview(ubi);
-    return error ? error : nubi_close_image_block(ubi);
+    return error ? error : close_image_block(ubi);
 }
 
 static enum nubi_error take_vid_header(struct nubi *ubi)
@@ -128,7 +114,7 @@ static enum nubi_error take_data(struct nubi *ubi, const uint8_t *data, uint32_t
         return error;
     if (vid->used_lebs && !NUBI_VID_SQNUM(vid) && reader->crc != vid->data_crc)
         return NUBI_E_CRC;
-    return flashing->phase == NUBI_FLASHING ? nubi_close_image_block(ubi) : NUBI_OK;
+    return flashing->phase == NUBI_FLASHING ? close_image_block(ubi) : NUBI_OK;
 }
 
 /* Where the part of the block that reader->offset is in ends. */

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 /* The tables of an image being flashed: checked, previewed, and held back by their last page. */
-#include "../attach/report.h"
 #include "flashing.h"
 
 static uint32_t records_end(const struct nubi *ubi)
@@ -19,7 +18,8 @@ static uint32_t held_end(const struct nubi *ubi)
     return nubi_round_up(records_end(ubi), ubi->flash.geometry.page_size);
 }
 
-uint8_t nubi_empty_table_byte(const struct nubi *ubi, uint32_t offset, uint8_t pad)
+/* What an empty table has at an offset of its LEB. */
+static uint8_t empty_table_byte(const struct nubi *ubi, uint32_t offset, uint8_t pad)
 {
     const uint32_t from_end = NUBI_RECORD_SIZE - 1 - offset % NUBI_RECORD_SIZE;
 
@@ -34,7 +34,7 @@ static uint8_t excerpt_get(const struct nubi *ubi, const struct nubi_excerpt *ex
     const uint32_t index = offset - excerpt->start;
 
     return index < excerpt->stored ? nubi_flashing(ubi)->store[index]
-                                   : nubi_empty_table_byte(ubi, offset, excerpt->pad);
+                                   : empty_table_byte(ubi, offset, excerpt->pad);
 }
 
 /* False if there is no room for it. */
@@ -46,7 +46,7 @@ static bool excerpt_add(struct nubi *ubi, struct nubi_excerpt *excerpt, uint32_t
 
     if (offset == records_end(ubi))
         excerpt->pad = byte;
-    if (byte == nubi_empty_table_byte(ubi, offset, excerpt->pad))
+    if (byte == empty_table_byte(ubi, offset, excerpt->pad))
         return true;
     if (index >= flashing->store_size)
         return false;
@@ -112,26 +112,11 @@ enum nubi_error nubi_take_table_byte(struct nubi *ubi, uint32_t offset, uint8_t 
     return error ? error : write_or_hold(ubi, offset, byte, flashing->reader.tables == 1);
 }
 
-enum nubi_error nubi_check_image_space(struct nubi *ubi)
-{
-    struct nubi_survey survey = {.volume_pebs = nubi_flashing(ubi)->reader.volume_pebs};
-    uint32_t needed;
-
-    nubi_count_reserves(ubi, &survey);
-    nubi_space_suffices(&survey, &needed);
-    if (nubi_writer(ubi)->keeps_fastmap)
-        needed = survey.volume_pebs + survey.overhead_pebs;
-    if (needed <= survey.good_pebs)
-        return NUBI_OK;
-    nubi_report_numbers(ubi, NUBI_FAULT, NUBI_E_IMAGE_SIZE, NUBI_NONE, survey.good_pebs, needed);
-    return NUBI_E_IMAGE_SIZE;
-}
-
 /* The held page takes the preview's place in the store, never overtaking it. */
 enum nubi_error nubi_end_preview(struct nubi *ubi)
 {
     struct nubi_flashing *flashing = nubi_flashing(ubi);
-    enum nubi_error error = nubi_check_image_space(ubi);
+    enum nubi_error error = nubi_check_room(ubi, flashing->reader.volume_pebs);
 
     if (!error)
         error = nubi_erase_old_tables(ubi);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
-/* What flashing does with the old contents. */
+#include "wipe.h"
 #include "../attach/report.h"
-#include "flashing.h"
+#include "../format/fastmap.h"
 
 /* For flash that has none: "nubi". */
 #define FIRST_IMAGE_SEQ 0x6E756269U
@@ -42,7 +42,7 @@ static uint32_t state_of_old(struct nubi *ubi, uint32_t peb)
                : NUBI_PEB_BLANK;
 }
 
-enum nubi_error nubi_survey_old_flash(struct nubi *ubi)
+static enum nubi_error survey_old_flash(struct nubi *ubi)
 {
     uint32_t *erase_counts = nubi_writer(ubi)->erase_counts;
     const uint32_t count = nubi_peb_count(ubi);
@@ -85,6 +85,59 @@ enum nubi_error nubi_survey_old_flash(struct nubi *ubi)
     return NUBI_OK;
 }
 
+enum nubi_error nubi_begin_wipe(struct nubi **ubi, const struct nubi_config *config,
+                                const struct nubi_format_options *options)
+{
+    struct nubi *device = NULL;
+    enum nubi_error error;
+
+    if (!ubi)
+        return NUBI_E_ARGUMENT;
+    *ubi = NULL;
+    error = nubi_set_up(&device, config);
+    if (!error)
+        error = nubi_writer_set_up(device);
+    if (error)
+        return error;
+    device->failure = NUBI_E_SEQUENCE;
+    device->image_seq = options ? options->image_seq : 0;
+    nubi_writer(device)->keeps_fastmap =
+        options && options->fastmap && nubi_peb_count(device) > NUBI_FM_ANCHOR_PEBS;
+    error = survey_old_flash(device);
+    if (!error)
+        *ubi = device;
+    return error;
+}
+
+bool nubi_adopt_offsets(struct nubi *ubi, uint32_t vid_offset, uint32_t data_offset)
+{
+    const struct nubi_ec ec = {
+        .version = NUBI_FORMAT_VERSION << 24, .vid_offset = vid_offset, .data_offset = data_offset};
+
+    if (nubi_ec_validate(&ec, ubi->flash.geometry.block_size) ||
+        !nubi_offsets_are_writable(ubi, vid_offset, data_offset))
+        return false;
+    ubi->vid_offset = vid_offset;
+    ubi->data_offset = data_offset;
+    ubi->leb_size = ubi->flash.geometry.block_size - data_offset;
+    return true;
+}
+
+enum nubi_error nubi_check_room(struct nubi *ubi, uint32_t volume_pebs)
+{
+    struct nubi_survey survey = {.volume_pebs = volume_pebs};
+    uint32_t needed;
+
+    nubi_count_reserves(ubi, &survey);
+    nubi_space_suffices(&survey, &needed);
+    if (nubi_writer(ubi)->keeps_fastmap)
+        needed = volume_pebs + survey.overhead_pebs;
+    if (needed <= survey.good_pebs)
+        return NUBI_OK;
+    nubi_report_numbers(ubi, NUBI_FAULT, NUBI_E_IMAGE_SIZE, NUBI_NONE, survey.good_pebs, needed);
+    return NUBI_E_IMAGE_SIZE;
+}
+
 enum nubi_error nubi_erase_old_tables(struct nubi *ubi)
 {
     return nubi_erase_oldest_first(ubi, NUBI_PEB_OLD_TABLE, nubi_erase);
@@ -98,4 +151,13 @@ enum nubi_error nubi_erase_remainder(struct nubi *ubi)
         if (nubi_owner(ubi, peb) == NUBI_PEB_BLANK || nubi_owner(ubi, peb) == NUBI_PEB_ERASED)
             error = nubi_recycle(ubi, peb);
     return error;
+}
+
+enum nubi_error nubi_end_wipe(struct nubi *ubi)
+{
+    enum nubi_error error;
+
+    ubi->failure = NUBI_OK;
+    error = nubi_prepare(ubi);
+    return error ? error : nubi_sync(ubi);
 }

@@ -9,6 +9,8 @@ import functools
 import re
 import sys
 
+FRAME = re.compile(r'title: "([^"]+)"[^"]*"[^"]*?(\d+) bytes \((\S+)\)')
+
 # The library's own calls through pointers.
 POINTER_CALLS = {
     "nubi_visit": ["nubi_map_claim", "compare_claim"],
@@ -27,7 +29,7 @@ def read_graph(paths):
     for path in paths:
         with open(path, encoding="utf-8") as file:
             text = file.read()
-        for title, size, kind in re.findall(r'title: "([^"]+)"[^"]*"[^"]*?(\d+) bytes \((\S+)\)', text):
+        for title, size, kind in FRAME.findall(text):
             if kind != "static":
                 sys.exit(f"{title} has a frame of no fixed size")
             frames[title] = int(size)

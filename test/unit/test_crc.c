@@ -35,13 +35,14 @@ TEST(all_agree_at_every_alignment_and_length)
                                         : lab_random(&random, 70000);
 
         for (size_t skew = 0; skew < 16; skew += step < 280 ? 1 : 5) {
-            uint8_t *data = (uint8_t *)malloc(skew + len + !len) + skew;
+            uint8_t *memory = malloc(skew + len + !len);
+uint8_t *data = memory + skew;
             const uint32_t start = lab_random(&random, UINT32_MAX);
             const uint32_t wanted = lab_crc(start, memcpy(data, lab_bytes(step), len), len);
 
             for (size_t i = 0; i < COUNT(variants); i++)
                 assert_int_equal(variants[i](start, data, len), wanted);
-            free(data - skew);
+            free(memory);
         }
     }
 }
