@@ -24,7 +24,8 @@ static void plant_table(struct rig *rig, uint32_t block, const char *signature, 
     uint8_t table[2048];
 
     memset(table, 0xFF, sizeof table);
-    table[(in_data(rig) ? 5 : 0) + bad_block / 4] ^= (uint8_t)(3 << bad_block % 4 * 2);
+    if (bad_block != NUBI_NONE)
+        table[(in_data(rig) ? 5 : 0) + bad_block / 4] ^= (uint8_t)(3 << bad_block % 4 * 2);
     if (in_data(rig)) {
         memcpy(table, signature, 4);
         table[4] = version;
@@ -93,6 +94,40 @@ static void marking_raises_the_newest_version_in_both(void **state)
                      0xE0);
 }
 
+/*
+ * The bytes other than 0xFF, as OFFSET:VALUE, in the first page of the main copy after Linux 6.1
+ * had marked blocks 9, 100 and 42 on nandsim with bbt=1 or bbt=2.
+ */
+static const char *linux_table(const struct rig *rig)
+{
+    if (in_data(rig))
+        return "0:42 1:62 2:74 3:30 4:04 7:fb 15:ef 30:fe 2088:a9 2089:a5 2090:67";
+    if (rig->cells.page_size == 512)
+        return "2:fb 10:ef 25:fe 512:a9 513:a9 514:5b 520:42 521:62 522:74 523:30 524:04";
+    return "2:fb 10:ef 25:fe 2056:42 2057:62 2058:74 2059:30 2060:04 2088:a9 2089:a9 2090:5b";
+}
+
+static void writes_what_linux_writes(void **state)
+{
+    struct rig *rig = rig_start(*state);
+    uint8_t page[2048 + 64];
+
+    memset(page, 0xFF, sizeof page);
+    for (char *text = (char *)linux_table(rig); *text != '\0';) {
+        size_t offset = strtoul(text, &text, 10);
+
+        page[offset] = (uint8_t)strtoul(text + 1, &text, 16);
+    }
+    plant_table(rig, LAST, MAIN, 1, NUBI_NONE);
+    assert_int_equal(rig_power_on(rig), NUBI_PROBE_OK);
+    assert_int_equal(rig_mark_bad(rig, 9), NUBI_IO_OK);
+    assert_int_equal(rig_mark_bad(rig, 100), NUBI_IO_OK);
+    assert_int_equal(rig_mark_bad(rig, 42), NUBI_IO_OK);
+    assert_memory_equal(cells_page(&rig->cells, LAST * rig->cells.block_pages), page,
+                        rig->cells.page_size + rig->cells.spare_size);
+    assert_memory_equal(header_at(rig, LAST - 1), MIRROR "\4", 5);
+}
+
 static void a_copy_leaves_a_worn_block(void **state)
 {
     struct rig *rig = start_with_tables(state);
@@ -152,7 +187,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_EACH(the_table_overrules_marks),  ON_EACH(without_a_table_marks_count),
         ON_EACH(a_damaged_copy_is_left_out), ON_EACH(marking_raises_the_newest_version_in_both),
-        ON_EACH(a_copy_leaves_a_worn_block), ON_EACH(two_cuts_lose_no_bad_block),
+        ON_EACH(writes_what_linux_writes),   ON_EACH(a_copy_leaves_a_worn_block),
+        ON_EACH(two_cuts_lose_no_bad_block),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
