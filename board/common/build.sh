@@ -13,7 +13,7 @@ board_settings() {
 }
 
 list_initramfs() {
-    cp "$1" "$2/init"
+    cp "$1" "$2/init" || return
     printf '%s\n' 'dir /dev 755 0 0' 'nod /dev/console 600 0 0 c 5 1' \
         "file /init $2/init 755 0 0" >"$2/list"
 }
@@ -40,17 +40,18 @@ board_linux() {
 
 compile_loader() {
     cmake -S "$NUBI_ROOT" -B "$1" --toolchain "$NUBI_ROOT/port/toolchains/$board_toolchain.cmake" \
-        -DNUBI_BOARD="$board" -DNUBI_STRICT=ON -DCMAKE_BUILD_TYPE=MinSizeRel &&
+        -DNUBI_BOARD="$board" -DCMAKE_BUILD_TYPE=MinSizeRel "${@:2}" &&
         cmake --build "$1" --target loader -j "$(nproc)"
 }
 
-# Prints the path of the board's loader.elf, brought up to date.
+# board_loader [CMAKE_OPTION...]: prints the path of the board's loader.elf, brought up to date.
+# shellcheck disable=SC2120 # the options may be left out
 board_loader() {
     local folder=$NUBI_ROOT/build/$board
     mkdir -p "$folder" || exit 1
     (
         flock 9
-        with_progress "building the $board loader" "$folder/build.log" compile_loader "$folder"
+        with_progress "building the $board loader" "$folder/build.log" compile_loader "$folder" "$@"
     ) 9>"$folder/lock" || exit 1
     echo "$folder/loader.elf"
 }

@@ -3,12 +3,14 @@
 
 enum spinand_mode {
     MODE_QUAD = 0x01,
+    MODE_MICRON_CONTINUOUS = 0x01,
     MODE_MACRONIX_CONTINUOUS = 0x04,
     MODE_WINBOND_BUFFER = 0x08,
     MODE_ECC = 0x10,
     MODE_OTP = 0x40
 };
 
+#define MICRON_ID 0x2CU
 #define MICRON_DIE_SHIFT 6U
 
 void nubi_spinand_send(struct nubi_spinand *chip, struct nubi_spi_command command)
@@ -75,12 +77,13 @@ static void select_die(struct nubi_spinand *chip, uint8_t die)
     chip->mode = nubi_spinand_get(chip, SPINAND_MODE);
 }
 
-/* Bit 0 means "continuous" to some Micron parts, so it is clear unless it means "quad". */
 static uint32_t mode_for(const struct nubi_spinand *chip, enum spinand_access access)
 {
     uint32_t flags = chip->part->flags;
-    uint32_t mode = chip->mode & ~(uint32_t)(MODE_QUAD | MODE_ECC | MODE_OTP);
+    uint32_t mode = chip->mode & ~(uint32_t)(MODE_ECC | MODE_OTP);
 
+    if (chip->part->id[0] == MICRON_ID)
+        mode &= ~(uint32_t)MODE_MICRON_CONTINUOUS;
     if (chip->config.quad && (flags & NUBI_SPINAND_QUAD_BIT))
         mode |= MODE_QUAD;
     if (access != SPINAND_RAW)

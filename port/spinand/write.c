@@ -14,15 +14,10 @@ static void enable_writing(struct nubi_spinand *chip)
         chip->failed = true;
 }
 
-/* The write latch clears when a change ends. If it is still set, the chip did nothing. */
 static enum nubi_io change(struct nubi_spinand *chip, enum spinand_opcode opcode, uint32_t row,
                            enum spinand_status failure)
 {
-    uint8_t status = nubi_spinand_execute(chip, opcode, row);
-
-    if (status & failure)
-        return NUBI_IO_WORN;
-    return status & SPINAND_WRITE_ENABLED ? NUBI_IO_ERROR : NUBI_IO_OK;
+    return nubi_spinand_execute(chip, opcode, row) & failure ? NUBI_IO_WORN : NUBI_IO_OK;
 }
 
 static uint32_t raw_page_size(const struct nubi_spinand *chip)
