@@ -17,8 +17,8 @@ bool nubi_cmd_source(struct nubi_cmd *cmd, const char *address, const char *size
     return nubi_cmd_map(cmd, start, bytes, data);
 }
 
-static enum nubi_cmd_status report(struct nubi_cmd *cmd, const char *name, size_t len,
-                                   enum nubi_error error)
+static enum nubi_cmd_status report_write(struct nubi_cmd *cmd, const char *name, size_t len,
+                                         enum nubi_error error)
 {
     if (!error)
         nubi_cmd_say(cmd, "%u bytes written to volume %s\n", name, len);
@@ -53,7 +53,7 @@ enum nubi_cmd_status nubi_cmd_write(struct nubi_cmd *cmd, const char *const args
     error = make_room(cmd->ubi, &volume, len);
     if (!error)
         error = nubi_update(cmd->ubi, args[1], data, len);
-    return report(cmd, args[1], len, error);
+    return report_write(cmd, args[1], len, error);
 }
 
 /* Refuses a first piece that could not be taken before the old contents are erased. */
@@ -103,7 +103,7 @@ enum nubi_cmd_status nubi_cmd_write_part(struct nubi_cmd *cmd, const char *const
         len = (size_t)remaining;
     if (!error && len)
         error = nubi_update_feed(cmd->ubi, data, len);
-    return report(cmd, args[1], len, error);
+    return report_write(cmd, args[1], len, error);
 }
 
 enum nubi_cmd_status nubi_cmd_update(struct nubi_cmd *cmd, const char *const args[])
@@ -115,5 +115,5 @@ enum nubi_cmd_status nubi_cmd_update(struct nubi_cmd *cmd, const char *const arg
     if (!nubi_cmd_source(cmd, args[0], args[3], &data, &len) ||
         !nubi_cmd_find(cmd, args[1], &volume) || !nubi_cmd_find(cmd, args[2], &volume))
         return NUBI_CMD_FAILED;
-    return report(cmd, args[1], len, nubi_update_ab(cmd->ubi, args[1], args[2], data, len));
+    return report_write(cmd, args[1], len, nubi_update_ab(cmd->ubi, args[1], args[2], data, len));
 }

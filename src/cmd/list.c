@@ -9,7 +9,8 @@ struct listing {
 };
 
 /* Prints every failure but an unknown name. */
-static enum nubi_error look_up(struct nubi_cmd *cmd, const char *name, struct nubi_volume *volume)
+static enum nubi_error look_up_volume(struct nubi_cmd *cmd, const char *name,
+                                      struct nubi_volume *volume)
 {
     enum nubi_error error = cmd->ubi ? nubi_find(cmd->ubi, name, volume) : NUBI_E_NOT_FOUND;
 
@@ -20,7 +21,7 @@ static enum nubi_error look_up(struct nubi_cmd *cmd, const char *name, struct nu
 
 bool nubi_cmd_find(struct nubi_cmd *cmd, const char *name, struct nubi_volume *volume)
 {
-    enum nubi_error error = look_up(cmd, name, volume);
+    enum nubi_error error = look_up_volume(cmd, name, volume);
 
     if (error == NUBI_E_NOT_FOUND)
         nubi_cmd_fail(cmd, "Volume %s not found!\n", name, 0);
@@ -31,7 +32,7 @@ enum nubi_cmd_status nubi_cmd_check(struct nubi_cmd *cmd, const char *const args
 {
     struct nubi_volume volume;
 
-    return look_up(cmd, args[0], &volume) ? NUBI_CMD_FAILED : NUBI_CMD_OK;
+    return look_up_volume(cmd, args[0], &volume) ? NUBI_CMD_FAILED : NUBI_CMD_OK;
 }
 
 enum nubi_cmd_status nubi_cmd_each_volume(struct nubi_cmd *cmd, nubi_cmd_visitor *visit,

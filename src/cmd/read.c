@@ -42,7 +42,7 @@ static bool is_outdated(enum nubi_error error)
     return error == NUBI_E_STALE || error == NUBI_E_BUFFER || error == NUBI_E_RANGE;
 }
 
-static enum nubi_cmd_status report(struct nubi_cmd *cmd, const struct request *request)
+static enum nubi_cmd_status report_read(struct nubi_cmd *cmd, const struct request *request)
 {
     char digits[NUBI_CMD_DIGITS];
 
@@ -67,5 +67,5 @@ enum nubi_cmd_status nubi_cmd_read(struct nubi_cmd *cmd, const char *const args[
         return NUBI_CMD_FAILED;
     if (error)
         return nubi_cmd_result(cmd, "read", request.name, error);
-    return report(cmd, &request);
+    return report_read(cmd, &request);
 }

@@ -21,7 +21,8 @@ const struct nubi_subcommand nubi_cmd_verifying[] = {
 };
 
 /* A dot starts no ending: a mistyped "write.part" must not replace a volume. */
-static const struct nubi_subcommand *look_up(const struct nubi_subcommand *table, const char *word)
+static const struct nubi_subcommand *look_up_subcommand(const struct nubi_subcommand *table,
+                                                        const char *word)
 {
     for (; table->name; table++) {
         const char *ending = nubi_cmd_after(word, table->name);
@@ -75,7 +76,7 @@ enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const cha
     const struct nubi_subcommand *subcommand = NULL;
 
     while (*tables && !subcommand)
-        subcommand = look_up(*tables++, word);
+        subcommand = look_up_subcommand(*tables++, word);
     if (subcommand) {
         enum nubi_cmd_status status = start(cmd, subcommand, argc - 2, argv + 2);
 
@@ -84,12 +85,13 @@ enum nubi_cmd_status nubi_cmd_dispatch(struct nubi_cmd *cmd, int argc, const cha
         return status;
     }
     if (nubi_cmd_equal(word, "help")) {
-        nubi_cmd_say(cmd, "%s", help, 0);
+        cmd->ops->print(cmd->context, false, help);
         return NUBI_CMD_OK;
     }
     if (argc > 1)
         nubi_cmd_fail(cmd, "Unknown subcommand '%s'\n", word, 0);
-    nubi_cmd_fail(cmd, "Usage:\n%s", help, 0);
+    nubi_cmd_fail(cmd, "Usage:\n", NULL, 0);
+    cmd->ops->print(cmd->context, true, help);
     return NUBI_CMD_USAGE;
 }
 

@@ -2,29 +2,32 @@
 /* Messages, memory and variables: what the command asks of its shell. */
 #include "subcommand.h"
 
+/* Names come from the flash, and must not forge lines or drive the terminal. */
+static void print_text(struct nubi_cmd *cmd, bool error, const char *text)
+{
+    for (; *text; text++) {
+        const char letter[2] = {(char)((uint8_t)*text < ' ' || *text == 0x7F ? '?' : *text)};
+
+        cmd->ops->print(cmd->context, error, letter);
+    }
+}
+
 static void print(struct nubi_cmd *cmd, bool error, const char *format, const char *text,
                   uint64_t number)
 {
-    char piece[64];
+    char digits[NUBI_CMD_DIGITS];
 
-    while (*format) {
-        const char *out = piece;
-        size_t len = 0;
+    for (; *format; format++) {
+        const char letter[2] = {*format};
 
-        if (*format != '%') {
-            while (*format && *format != '%' && len < sizeof(piece) - 1)
-                piece[len++] = *format++;
-            piece[len] = '\0';
-        } else {
-            if (format[1] == 's')
-                out = text;
-            else if (format[1] == 'u')
-                out = nubi_cmd_digits(piece, number, 10, 1);
-            else
-                out = nubi_cmd_digits(piece, number, 16, 2 * sizeof(void *));
-            format += 2;
-        }
-        cmd->ops->print(cmd->context, error, out);
+        if (*format != '%')
+            cmd->ops->print(cmd->context, error, letter);
+        else if (*++format == 's')
+            print_text(cmd, error, text);
+        else if (*format == 'u')
+            print_text(cmd, error, nubi_cmd_digits(digits, number, 10, 1));
+        else
+            print_text(cmd, error, nubi_cmd_digits(digits, number, 16, 2 * sizeof(void *)));
     }
 }
 

@@ -172,6 +172,14 @@ static void list_prints_or_stores(void **state)
     USAGE("list a b", "Usage: ubi list");
 }
 
+static void control_characters_of_a_name_are_not_printed(void **state)
+{
+    (void)state;
+    OK("create a\n\x1b[2J\x7f\xc3\xa4 1", "volume a??[2J?\xc3\xa4 of size 1\n");
+    OK("list", "2: a??[2J?\xc3\xa4\n");
+    OK("info l", "name            a??[2J?\xc3\xa4\n");
+}
+
 static void a_list_is_never_cut_short(void **state)
 {
     char line[200];
@@ -246,6 +254,7 @@ int main(void)
         FILLED(a_size_that_changes_in_mid_read_is_followed),
         FILLED(flips_are_reported_and_scrubbed),
         FILLED(list_prints_or_stores),
+        FILLED(control_characters_of_a_name_are_not_printed),
         FILLED(a_list_is_never_cut_short),
         FILLED(check_is_silent),
         FILLED(an_unreadable_flash_is_not_an_absent_volume),
