@@ -1,34 +1,13 @@
 # SPDX-License-Identifier: BSD-3-Clause
 # shellcheck shell=bash
 # Debian's U-Boot source package, and how to build it. Source board/tools/common.sh first.
-
-# Prints a deb-src line for the archive that offers u-boot-tools.
-u_boot_archive() {
-    apt-cache madison u-boot-tools |
-        awk '$NF == "Packages" { sub("/", " ", $6); print "deb-src", $5, $6; exit }'
-}
-
-# The deb-src entry and its lists stay in a private folder: the system's apt is left alone.
-download_u_boot() {
-    local folder=$1 apt=$1/apt
-    mkdir -p "$apt/lists/partial" "$apt/cache" "$apt/parts"
-    [ -n "$(u_boot_archive)" ] || as_root apt-get -qq update || return
-    u_boot_archive >"$apt/sources.list"
-    local get=(apt-get -o Dir::Etc::sourcelist="$apt/sources.list" -o Dir::Etc::sourceparts="$apt/parts"
-        -o Dir::State::lists="$apt/lists" -o Dir::Cache="$apt/cache" -o APT::Sandbox::User="$(id -un)")
-    "${get[@]}" update || return
-    (cd "$apt" && "${get[@]}" source --download-only u-boot) || return
-    dpkg-source --no-copy -x "$apt"/u-boot_*.dsc "$folder/tree" || return
-    rm -rf "$apt"
-}
+# shellcheck source=../../board/tools/source.sh
+. "$NUBI_ROOT/board/tools/source.sh"
 
 # Prints the folder of the unpacked source, which nothing may change.
 u_boot_source() {
-    local folder
-    need_packages dpkg-dev xz-utils make gcc libc6-dev gcc-arm-none-eabi bison flex bc \
-        device-tree-compiler
-    folder=$(cached u-boot-source "$(cut -d. -f1 /etc/debian_version)" download_u_boot) || exit 1
-    printf '%s\n' "$folder/tree"
+    need_packages make gcc libc6-dev gcc-arm-none-eabi bison flex bc device-tree-compiler
+    debian_source u-boot u-boot-tools
 }
 
 # u_boot_make CACHE BUILD TARGET...: U-Boot's tools and Python modules are not needed, and slow.
