@@ -7,7 +7,7 @@
 #include "walk.h"
 
 /* Entries of a list are fetched this many words at a time. */
-#define LIST_BATCH (NUBI_FULL ? 16U : 1U)
+#define LIST_BATCH (NUBI_FULL ? 32U : 1U)
 
 struct fastmap_reader {
     struct nubi *ubi;

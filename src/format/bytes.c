@@ -24,7 +24,8 @@ uint32_t nubi_divide(uint64_t value, uint32_t divisor, uint32_t *remainder)
 void nubi_swap_words(uint32_t *words, uint32_t count)
 {
     for (; count; count--, words++) {
-        const uint8_t *bytes = (const uint8_t *)words;
+        const uint32_t word = *words;
+        const uint8_t *bytes = (const uint8_t *)&word;
 
         *words = (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 |
                  bytes[3];
