@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: BSD-3-Clause
+set(runs_64 3000)
+set(runs_32 500) # these may be emulated
 foreach(target attach load command)
   foreach(bits 32 64)
     add_test(NAME fuzz_${target}_${bits}
-      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run ${target} ${bits} -seed=${bits} -runs=3000)
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run ${target} ${bits} -seed=${bits} -runs=${runs_${bits}})
     set_tests_properties(fuzz_${target}_${bits} PROPERTIES TIMEOUT 900)
   endforeach()
 endforeach()
