@@ -46,7 +46,8 @@ static enum nubi_peb_state state_of_internal(struct nubi *ubi, uint32_t peb,
 
 /* For a PEB without a usable VID header. */
 static enum nubi_peb_state state_of_unused(struct nubi *ubi, uint32_t peb,
-                                           const struct nubi_probe *probe, enum nubi_error status)
+                                           const struct nubi_peb_probe *probe,
+                                           enum nubi_error status)
 {
     if (probe->mark == NUBI_IO_BAD)
         return NUBI_PEB_BAD;
@@ -75,7 +76,7 @@ static void count_state(struct nubi *ubi, uint32_t peb, enum nubi_peb_state stat
 }
 
 /* Counts one PEB. `anchor_sqnum` is that of the newest anchor so far. */
-static enum nubi_error count_peb(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+static enum nubi_error count_peb(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe,
                                  uint64_t *anchor_sqnum)
 {
     const struct nubi_vid *vid = &probe->header.vid;
@@ -135,7 +136,7 @@ static enum nubi_error count_pebs(struct nubi *ubi, uint32_t *erase_counts)
 
     nubi_map_clear(ubi, nubi_peb_count(ubi));
     for (uint32_t peb = 0; peb < nubi_peb_count(ubi); peb++) {
-        struct nubi_probe probe;
+        struct nubi_peb_probe probe;
         const enum nubi_error error = count_peb(ubi, peb, &probe, &anchor_sqnum);
 
         if (error)

@@ -12,7 +12,7 @@ static void withdraw_claim(struct nubi *ubi, uint32_t *peb)
 }
 
 enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                  struct nubi_probe *probe)
+                                  struct nubi_peb_probe *probe)
 {
     const struct nubi_vid *vid = &probe->header.vid;
     enum nubi_error error;
@@ -20,7 +20,7 @@ enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
     if (*peb == NUBI_NONE)
         return NUBI_OK;
     nubi_remember(&ubi->last_key, key);
-    error = nubi_probe(ubi, *peb, probe);
+    error = nubi_probe_peb(ubi, *peb, probe);
     if (!error) {
         if (nubi_key_of(vid->volume_id, vid->leb) == key) {
             if (probe->ec_status)
@@ -54,7 +54,7 @@ enum nubi_error nubi_check_data(struct nubi *ubi, uint32_t peb, const struct nub
 /* A PEB that claims a LEB. */
 struct contender {
     uint32_t peb;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
 };
 
 enum nubi_error nubi_choose_copy(struct nubi *ubi, uint32_t key, uint32_t *holder, uint32_t rival)

@@ -11,7 +11,7 @@
  * error, until the scan has been careful and there is nothing more to learn.
  */
 NUBI_SHARED enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                              struct nubi_probe *probe);
+                                              struct nubi_peb_probe *probe);
 
 /* Leaves the better of *holder and `rival` in *holder. The other loses its claim. */
 NUBI_SHARED enum nubi_error nubi_choose_copy(struct nubi *ubi, uint32_t key, uint32_t *holder,

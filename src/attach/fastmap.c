@@ -42,7 +42,7 @@ static bool take_words(struct fastmap_reader *reader, void *words, uint32_t coun
 static void take_entry(struct fastmap_reader *reader, uint32_t peb, uint32_t action)
 {
     struct nubi *ubi = reader->ubi;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     enum nubi_error status;
 
     if (peb >= nubi_peb_count(ubi))
@@ -148,7 +148,7 @@ enum nubi_error nubi_walk_fastmap(struct nubi *ubi)
 {
     struct fastmap_reader reader;
     union {
-        struct nubi_probe probe;
+        struct nubi_peb_probe probe;
         struct nubi_fm_super super;
     } anchor;
 

@@ -85,7 +85,7 @@ enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint32_t *peb)
 }
 
 enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                struct nubi_probe *probe)
+                                struct nubi_peb_probe *probe)
 {
     enum nubi_error error = nubi_map_lookup(ubi, key, peb);
 

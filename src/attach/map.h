@@ -21,6 +21,6 @@ NUBI_SHARED enum nubi_error nubi_map_lookup(struct nubi *ubi, uint32_t key, uint
 
 /* The same, verified. The LEB's VID header is left in the probe. */
 NUBI_SHARED enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
-                                            struct nubi_probe *probe);
+                                            struct nubi_peb_probe *probe);
 
 #endif

@@ -56,7 +56,7 @@ static enum nubi_error adopt_ec(struct nubi *ubi, uint32_t peb, const struct nub
                                                                                     : NUBI_E_HEADER;
 }
 
-enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe)
+enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe)
 {
     enum nubi_error error = NUBI_E_BLANK;
 
@@ -73,7 +73,7 @@ enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe 
     return error;
 }
 
-enum nubi_error nubi_probe(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe)
+enum nubi_error nubi_probe_peb(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe)
 {
     const enum nubi_error error = nubi_probe_ec(ubi, peb, probe);
 

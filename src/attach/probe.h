@@ -5,7 +5,7 @@
 
 #include "io.h"
 
-struct nubi_probe {
+struct nubi_peb_probe {
     enum nubi_io mark;         /* the answer to the bad-block query */
     enum nubi_error ec_status; /* NUBI_E_BLANK too for a bad block */
     uint32_t ec_magic;         /* as read */
@@ -30,14 +30,16 @@ NUBI_SHARED enum nubi_error nubi_read_vid(struct nubi *ubi, uint32_t peb,
  * The first good header gives the device its offsets, and the first non-zero
  * image_seq its own; later ones must agree.
  */
-NUBI_SHARED enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_probe_ec(struct nubi *ubi, uint32_t peb,
+                                          struct nubi_peb_probe *probe);
 
 /*
  * Then the VID header too, unless the EC header settles the matter. NUBI_OK
  * leaves it in the probe. NUBI_E_BLANK is for any PEB that plainly holds no
  * LEB: free, erased, bad, or an end marker.
  */
-NUBI_SHARED enum nubi_error nubi_probe(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe);
+NUBI_SHARED enum nubi_error nubi_probe_peb(struct nubi *ubi, uint32_t peb,
+                                           struct nubi_peb_probe *probe);
 
 /* Whether a header's status means a torn write or decay, which Linux lives with. */
 static inline bool nubi_is_damage(enum nubi_error status)

@@ -12,7 +12,7 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
 {
     enum nubi_error verdict = NUBI_FULL ? NUBI_E_BLANK : NUBI_E_NO_UBI;
     uint32_t ecc_errors = 0;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
 
     ubi->met = 0;
     ubi->vid_offset = 0;
@@ -39,7 +39,7 @@ enum nubi_error nubi_walk_start(struct nubi *ubi)
  * and before a NOR erase the EC magic is cleared, where decay leaves most of
  * their words alone.
  */
-static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe,
                         enum nubi_error status)
 {
     const struct nubi_vid *vid = &probe->header.vid;
@@ -53,7 +53,7 @@ static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe
         ubi->met |= NUBI_MET_LOST_DATA;
 }
 
-enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe,
                            enum nubi_error *status)
 {
     const struct nubi_vid *vid = &probe->header.vid;
@@ -64,7 +64,7 @@ enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *pr
     if (ubi->method != NUBI_BY_CAREFUL_SCAN)
         found = nubi_read_vid(ubi, peb, &probe->header);
     if (found && (found != NUBI_E_BLANK || ubi->marker_probes)) {
-        found = nubi_probe(ubi, peb, probe);
+        found = nubi_probe_peb(ubi, peb, probe);
         if (found == NUBI_E_BLANK && probe->mark != NUBI_IO_BAD)
             ubi->marker_probes = probe->ec_status ? ubi->marker_probes / 2 : 0;
     }
@@ -87,7 +87,7 @@ enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *pr
 enum nubi_error nubi_walk(struct nubi *ubi)
 {
     uint64_t anchor_sqnum = 0;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
 
     ubi->marker_probes = END_MARKER_PROBES;
     nubi_map_clear(ubi, nubi_peb_count(ubi));

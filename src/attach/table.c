@@ -39,7 +39,7 @@ bool nubi_table_read(struct nubi *ubi, uint32_t peb)
 enum nubi_error nubi_table_load(struct nubi *ubi)
 {
     enum nubi_error verdict = NUBI_E_NO_TABLE;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
 
     for (uint32_t copy = 0; copy < 1U + (ubi->method == NUBI_BY_CAREFUL_SCAN); copy++) {
         uint32_t peb;

@@ -19,10 +19,10 @@ NUBI_SHARED enum nubi_error nubi_walk_start(struct nubi *ubi);
 
 /*
  * Visits one PEB: its VID header, and the rest if the scan is careful or that
- * header leaves a question. *status is what nubi_probe() would give. The
+ * header leaves a question. *status is what nubi_probe_peb() would give. The
  * result is an error only if the whole device is in question.
  */
-NUBI_SHARED enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_probe *probe,
+NUBI_SHARED enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe,
                                        enum nubi_error *status);
 
 /* Takes a PEB as ubi->anchor_peb if it is an anchor and newer than *sqnum. */

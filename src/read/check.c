@@ -9,7 +9,7 @@
 static enum nubi_error check_leb(struct nubi *ubi, uint32_t leb)
 {
     const uint32_t len = nubi_leb_length(ubi, leb);
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     uint32_t peb;
     enum nubi_error error = nubi_volume_locate(ubi, leb, &peb, &probe);
 

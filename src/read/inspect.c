@@ -20,7 +20,7 @@ enum nubi_error nubi_survey(struct nubi *ubi, struct nubi_survey *survey)
 enum nubi_error nubi_inspect(struct nubi *ubi, uint32_t peb, struct nubi_peb *result)
 {
     const enum nubi_error error = ubi && result ? know_states(ubi) : NUBI_E_ARGUMENT;
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     const struct nubi_vid *vid = &probe.header.vid;
     uint32_t owner;
     bool has_vid;
@@ -31,7 +31,7 @@ enum nubi_error nubi_inspect(struct nubi *ubi, uint32_t peb, struct nubi_peb *re
         return NUBI_E_RANGE;
     owner = nubi_owner(ubi, peb);
     probe.ec_status = NUBI_E_BLANK;
-    has_vid = peb < ubi->end_peb && !nubi_probe(ubi, peb, &probe);
+    has_vid = peb < ubi->end_peb && !nubi_probe_peb(ubi, peb, &probe);
     result->state = NUBI_IS_KEY(owner) ? NUBI_PEB_USED : (enum nubi_peb_state)owner;
     result->erase_count = probe.ec_status ? NUBI_NONE : probe.erase_count;
     result->volume_id = has_vid ? vid->volume_id : NUBI_NONE;

@@ -28,7 +28,7 @@ enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, 
 
 enum nubi_error nubi_load_leb(struct nubi *ubi, uint32_t leb, void *dst)
 {
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     uint32_t peb;
     const enum nubi_error error = nubi_volume_locate(ubi, leb, &peb, &probe);
 

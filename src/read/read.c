@@ -34,7 +34,7 @@ enum nubi_error nubi_load_id(struct nubi *ubi, uint32_t id, void *dst, size_t ca
 /* The PEB of any reserved LEB, whose headers are read only once. Unused static ones have none. */
 static enum nubi_error find_leb(struct nubi *ubi, uint32_t leb, uint32_t *peb)
 {
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     enum nubi_error error;
 
     *peb = NUBI_NONE;
@@ -53,7 +53,7 @@ static enum nubi_error find_leb(struct nubi *ubi, uint32_t leb, uint32_t *peb)
 static enum nubi_error read_checked_part(struct nubi *ubi, uint32_t leb, uint32_t offset, void *dst,
                                          uint32_t len)
 {
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     struct nubi_stream stream;
     uint32_t peb;
     enum nubi_error error = nubi_volume_locate(ubi, leb, &peb, &probe);

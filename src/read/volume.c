@@ -22,7 +22,7 @@ enum nubi_error nubi_select_handle(struct nubi *ubi, const struct nubi_volume *v
 static enum nubi_error measure_static(struct nubi *ubi)
 {
     const uint32_t first_key = NUBI_KEY(ubi->slot, 0);
-    struct nubi_probe probe;
+    struct nubi_peb_probe probe;
     const struct nubi_vid *vid = &probe.header.vid;
     uint32_t peb;
     enum nubi_error error = nubi_map_lookup(ubi, first_key, &peb);
@@ -71,7 +71,7 @@ uint64_t nubi_measured_size(const struct nubi *ubi)
 }
 
 enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb,
-                                   struct nubi_probe *probe)
+                                   struct nubi_peb_probe *probe)
 {
     const struct nubi_vid *vid = &probe->header.vid;
     const enum nubi_error error = nubi_map_locate(ubi, NUBI_KEY(ubi->slot, leb), peb, probe);

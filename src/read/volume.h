@@ -27,6 +27,6 @@ static inline uint32_t nubi_leb_length(const struct nubi *ubi, uint32_t leb)
  * against the volume. *peb is NUBI_NONE only for an unmapped dynamic LEB.
  */
 NUBI_SHARED enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb,
-                                               struct nubi_probe *probe);
+                                               struct nubi_peb_probe *probe);
 
 #endif

@@ -191,7 +191,7 @@ static enum nubi_error verify_volume(struct nubi *ubi, uint32_t slot, const uint
     if (!error)
         error = nubi_measure(ubi);
     for (uint32_t leb = 0; !error && len; leb++) {
-        struct nubi_probe probe;
+        struct nubi_peb_probe probe;
         struct nubi_vid *vid = &probe.header.vid;
         const uint32_t step = len < nubi_usable_size(ubi) ? (uint32_t)len : nubi_usable_size(ubi);
         uint32_t peb;
