@@ -121,6 +121,7 @@ static void show_attached(struct nubi_cmd *cmd)
 enum nubi_cmd_status nubi_cmd_part(struct nubi_cmd *cmd, const char *const args[])
 {
     uint32_t vid_offset = 0;
+    bool same;
 
     if (!args[0]) {
         if (!cmd->partition[0])
@@ -128,9 +129,13 @@ enum nubi_cmd_status nubi_cmd_part(struct nubi_cmd *cmd, const char *const args[
         nubi_cmd_say(cmd, "Device 0: ubi0, MTD partition %s\n", cmd->partition, 0);
         return NUBI_CMD_OK;
     }
+    /* A blank partition is still to be formatted with the offset that was given for it. */
+    same = nubi_cmd_equal(args[0], cmd->partition);
+    if (same && !cmd->ubi)
+        vid_offset = cmd->config.vid_offset;
     if (args[1] && !nubi_cmd_offset(cmd, args[1], &vid_offset))
         return NUBI_CMD_FAILED;
-    if (cmd->ubi && nubi_cmd_equal(args[0], cmd->partition) && still_there(cmd)) {
+    if (same && cmd->ubi && still_there(cmd)) {
         nubi_cmd_say(cmd, "UBI partition '%s' already selected\n", args[0], 0);
         return NUBI_CMD_OK;
     }

@@ -173,7 +173,7 @@ static void part_notices_an_erase_on_any_flash(void **state)
 static void blank_flash_is_formatted_by_create_alone(void **state)
 {
     (void)state;
-    OK("part flash", "ubi0: flash is blank");
+    OK("part flash 1024", "ubi0: flash is blank");
     OK("part flash", "is blank");
     OK("part", "MTD partition flash");
     OK("info", "the flash is blank");
@@ -193,7 +193,7 @@ static void blank_flash_is_formatted_by_create_alone(void **state)
     shell.cmd.fastmap = true;
     OK("create a 1", "ubi0: formatted flash\nCreating dynamic volume a of size 1\n");
     OK("detach", "");
-    OK("part flash", "attached by fastmap");
+    OK("part flash 1024", "attached by fastmap");
 }
 
 static void create_does_not_format_what_was_flashed_since_part(void **state)
