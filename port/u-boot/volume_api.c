@@ -45,6 +45,7 @@ static int transfer(const char *direction, const char *name, const void *buffer,
     return run_on(name, argv);
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the prototype is U-Boot's */
 int ubi_part(NUBI_U_BOOT_PART_CONST char *part_name, const char *vid_header_offset)
 {
     const char *argv[] = {"ubi", "part", part_name, vid_header_offset, NULL};
