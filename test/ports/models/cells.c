@@ -47,7 +47,7 @@ static struct cell_block *block_of(struct cells *cells, uint32_t row)
     struct cell_block **block;
 
     chip_demands(cells, row / cells->block_pages < cells->block_count, "a row lies on the chip");
-    block = &cells->blocks[row / cells->block_pages % cells->block_count];
+    block = &cells->blocks[row / cells->block_pages];
     if (!*block)
         *block = allocate(sizeof **block + cells->block_pages * sizeof(void *));
     return *block;

@@ -110,11 +110,16 @@ static void change(struct nor_model *nor, uint32_t address, bool erase)
         nor->live.errors |= failure;
 }
 
+static uint32_t window_of(const struct nor_model *nor, uint32_t address)
+{
+    return address & ~(nor->spec->buffer_size * nor->spec->chips - 1);
+}
+
 static void start_program(struct nor_model *nor, uint32_t address, bool buffered)
 {
     DEMAND(!buffered || nor->spec->buffer_size != 0, "the chip has this command");
     nor->live.state = buffered ? COUNT_NEXT : WORD;
-    nor->live.window = buffered ? address / (nor->spec->buffer_size * nor->spec->chips) : 0;
+    nor->live.window = buffered ? window_of(nor, address) : 0;
     memset(nor->live.buffer, 0xFF, sizeof nor->live.buffer);
 }
 
@@ -132,8 +137,7 @@ static bool continue_program(struct nor_model *nor, uint32_t address, uint32_t v
         nor->live.words_left = low + 1;
         nor->live.state = BUFFER;
     } else if (nor->live.state == BUFFER) {
-        DEMAND(address / (nor->spec->buffer_size * nor->spec->chips) == nor->live.window,
-               "a burst stays in its buffer");
+        DEMAND(window_of(nor, address) == nor->live.window, "a burst stays in its buffer");
         nor->live.state = --nor->live.words_left == 0 ? BUFFER_FULL : BUFFER;
     } else if (nor->live.state == BUFFER_FULL) {
         DEMAND(low == (nor->spec->command_set == 2 ? 0x29 : 0xD0), "a burst is confirmed");
