@@ -40,7 +40,7 @@ class Figures(Case):
         show('Code in qemu_arm: the same subcommands, smallest CRC', stock, small)
         show('Code in qemu_arm: every subcommand, fastest CRC', stock, nubi)
         # The aim is half. These limits keep what has been reached.
-        self.assertLess(small, stock * 0.56)
+        self.assertLess(small, stock * 0.54)
         self.assertLess(nubi, stock * 0.7)
 
     def test_the_spl_of_igep00x0(self):
