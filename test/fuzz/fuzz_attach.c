@@ -41,16 +41,19 @@ static void change(struct lab *lab, bool faults)
 /* The flash's first blocks, as an image for another. */
 static void flash_copy(struct lab *lab, uint32_t piece)
 {
+    /* Not from malloc: under QEMU, many large mappings run into the sanitizer's own memory. */
+    static uint8_t image[POOL_PEB * 4096];
     const size_t size = (size_t)POOL_PEB * lab->shape->block_size;
     struct lab *target = lab_new(lab->shape, POOL_PEB, 0);
-    uint8_t *image = lab_dump(lab, POOL_PEB);
     enum nubi_error error = nubi_image_begin(&target->ubi, &target->config, NULL, 0);
 
+    for (uint32_t peb = 0; peb < POOL_PEB; peb++)
+        nubi_sim_peek(lab->sim, peb, 0, image + peb * lab->shape->block_size,
+                      lab->shape->block_size);
     for (size_t at = 0; !error && at < size; at += piece)
         error = nubi_image_feed(target->ubi, image + at, piece < size - at ? piece : size - at);
     if (!error && !nubi_image_end(target->ubi))
         require(!lab_attach(target, 0));
-    free(image);
     lab_free(target);
 }
 

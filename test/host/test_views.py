@@ -90,8 +90,7 @@ class Views(ToolCase):
                 result = nubi(command, self.path, *words, status=None)
                 text = (result.stdout + result.stderr).decode()
                 self.assertTrue(re.sub("[\n\t]", "", text).isprintable())
-                if command != "shell":  # the ubi command's newlines look like a name's
-                    self.assertNotIn("line\nbreak", text)
+                self.assertNotIn("line\nbreak", text)
         self.assertEqual([volume["name"] for volume in self.json("ls")["volumes"]],
                          [name.decode("latin-1" if name[0] == 0xFF else "utf-8") for name in NAMES])
         svg = ElementTree.fromstring(nubi("map", self.path, "--svg", "-").stdout)

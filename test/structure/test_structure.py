@@ -47,7 +47,7 @@ class Layers(unittest.TestCase):
         for layer, name in enumerate(LAYERS):
             objects = sorted(pathlib.Path(LIBRARY).parent.glob(f"CMakeFiles/nubi.dir/{name}/*.o"))
             self.assertTrue(objects, name)
-            symbols = re.findall(r" ([UTR]) (nubi_\w+)$",
+            symbols = re.findall(r" ([UTRD]) (nubi_\w+)$",
                                  subprocess.check_output(["nm", *objects], text=True), re.M)
             layer_of.update({symbol: layer for kind, symbol in symbols if kind != "U"})
             self.assertEqual({symbol for _, symbol in symbols} - layer_of.keys(), set(), name)
