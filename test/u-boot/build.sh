@@ -24,7 +24,7 @@ install_nubi() {
         cmp -s "$file" "$added/${file##*/}" || cp "$file" "$added" || return
     done
     gcc -O2 -fPIC -r -Dfflush=fflush_unlocked -I "$NUBI_ROOT/include" -o "$cache/sim.o" \
-        "$NUBI_ROOT"/port/sim/*.c
+        "$NUBI_ROOT"/port/{sim,conformance}/*.c
 }
 
 # UBIFS wants a header that this sandbox lacks, and counts on the linker to drop unused code.
@@ -85,7 +85,7 @@ u_boot_builds() {
     source=$(u_boot_source) || exit 1
     cache=$(cached u-boot "$(recipe "$source") $(declare -f build_stock adapt_sandbox derive)
         $(fingerprint test/u-boot/configs)" build_stock "$source") || exit 1
-    stamp=$cache$(fingerprint include src port/{u-boot,sim} test/u-boot/{sandbox,build.sh})
+    stamp=$cache$(fingerprint include src port/{u-boot,sim,conformance} test/u-boot/{sandbox,build.sh})
     mkdir -p "$results"
     (
         flock 9

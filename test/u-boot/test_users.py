@@ -68,6 +68,12 @@ class Ubifs(Case):
             self.assertIn('result=-74', replies[-1].text)
 
 
+class Port(Case):
+    def test_it_passes_the_conformance_check(self):
+        for flash in {}, {'sub_page': 512}, {'page': 1}:
+            self.expect(self.board(**flash), 'nubi', 'ubi part ubi', 'conform')
+
+
 class Environment(Case):
     def test_saveenv_alternates_and_each_build_reads_the_others(self):
         for kind in 's', 'd':

@@ -36,7 +36,7 @@ TEST(all_agree_at_every_alignment_and_length)
 
         for (size_t skew = 0; skew < 16; skew += step < 280 ? 1 : 5) {
             uint8_t *memory = malloc(skew + len + !len);
-uint8_t *data = memory + skew;
+            uint8_t *data = memory + skew;
             const uint32_t start = lab_random(&random, UINT32_MAX);
             const uint32_t wanted = lab_crc(start, memcpy(data, lab_bytes(step), len), len);
 
