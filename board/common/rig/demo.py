@@ -88,7 +88,7 @@ def station(machine: Machine) -> None:
 def follow_keyboard(console: Console) -> None:
     keyboard = sys.stdin.fileno()
     saved = termios.tcgetattr(keyboard)
-    tty.setcbreak(keyboard)
+    tty.setcbreak(keyboard, termios.TCSANOW)  # keep what was typed ahead
     try:
         while console.take(LINUX_DONE) is None:
             ready = select.select([keyboard, console.output], [], [])[0]
