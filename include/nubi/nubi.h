@@ -168,7 +168,9 @@ enum nubi_error nubi_read(struct nubi *ubi, const struct nubi_volume *volume, ui
 
 /*
  * For file systems, which have checksums of their own: reads inside one LEB
- * and checks no data CRC. With NUBI_E_ECC the bytes are still delivered.
+ * and checks no data CRC. With NUBI_E_ECC the bytes are still delivered. As in
+ * Linux, a LEB is unmapped if it is gone from where the fastmap has it; the
+ * calls above scan before they believe that.
  */
 enum nubi_error nubi_leb_read(struct nubi *ubi, const struct nubi_volume *volume, uint32_t leb,
                               uint32_t offset, void *dst, uint32_t len);

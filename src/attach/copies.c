@@ -17,8 +17,6 @@ enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
     const struct nubi_vid *vid = &probe->header.vid;
     enum nubi_error error;
 
-    if (*peb == NUBI_NONE)
-        return NUBI_OK;
     nubi_remember(&ubi->last_key, key);
     error = nubi_probe_peb(ubi, *peb, probe);
     if (!error) {

@@ -6,9 +6,9 @@
 #include "probe.h"
 
 /*
- * Reads the bad-block mark and both headers of *peb, which may be NUBI_NONE
- * and becomes that if the LEB is gone from there. Anything unexpected is an
- * error, until the scan has been careful and there is nothing more to learn.
+ * Reads the bad-block mark and both headers of *peb, which becomes NUBI_NONE
+ * if the LEB is gone from there. Anything unexpected is an error, until the
+ * scan has been careful and there is nothing more to learn.
  */
 NUBI_SHARED enum nubi_error nubi_verify_claim(struct nubi *ubi, uint32_t key, uint32_t *peb,
                                               struct nubi_peb_probe *probe);

@@ -31,6 +31,7 @@
 #define NUBI_MET_LOST_DATA 0x02U  /* data under one: an empty static volume proves nothing */
 #define NUBI_MET_UNREADABLE 0x04U /* a PEB that Linux would stop at: nor does an unmapped LEB */
 #define NUBI_MET_COPY 0x08U       /* a LEB with the copy flag */
+#define NUBI_MET_VACANCY 0x10U    /* a PEB without the LEB that the fastmap has in it */
 
 /* The PEBs of a run of one volume's LEBs. */
 #define NUBI_WINDOW_LEBS 256U

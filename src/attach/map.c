@@ -89,9 +89,11 @@ enum nubi_error nubi_map_locate(struct nubi *ubi, uint32_t key, uint32_t *peb,
 {
     enum nubi_error error = nubi_map_lookup(ubi, key, peb);
 
-    if (!error) {
-        error = nubi_verify_claim(ubi, key, peb, probe);
-        nubi_remember(&ubi->window[key % NUBI_WINDOW_LEBS], *peb);
-    }
+    if (error || *peb == NUBI_NONE)
+        return error;
+    error = nubi_verify_claim(ubi, key, peb, probe);
+    nubi_remember(&ubi->window[key % NUBI_WINDOW_LEBS], *peb);
+    if (*peb == NUBI_NONE && ubi->method == NUBI_BY_FASTMAP)
+        ubi->met |= NUBI_MET_VACANCY;
     return error;
 }

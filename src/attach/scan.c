@@ -44,13 +44,14 @@ static void note_damage(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *p
 {
     const struct nubi_vid *vid = &probe->header.vid;
     const bool decayed = probe->ec_magic && (vid->magic == NUBI_VID_MAGIC || !vid->unused2);
+    uint8_t met = NUBI_MET_DAMAGE;
 
-    ubi->met |= NUBI_MET_DAMAGE;
     if (!nubi_is_damage(status))
-        ubi->met |= NUBI_MET_LOST_DATA | NUBI_MET_UNREADABLE;
+        met |= NUBI_MET_LOST_DATA | NUBI_MET_UNREADABLE;
     else if ((decayed || !probe->ec_status) &&
              nubi_read_header(ubi, peb, ubi->data_offset, 0, &probe->header) != NUBI_E_BLANK)
-        ubi->met |= NUBI_MET_LOST_DATA;
+        met |= NUBI_MET_LOST_DATA;
+    ubi->met |= met;
 }
 
 enum nubi_error nubi_visit(struct nubi *ubi, uint32_t peb, struct nubi_peb_probe *probe,

@@ -78,8 +78,11 @@ enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb
 
     if (error)
         return error;
+    /* A vacancy's LEB was unmapped since the fastmap, or moved by a copy that skips bad blocks. */
     if (*peb == NUBI_NONE)
-        return nubi_is_static(ubi) || ubi->met & NUBI_MET_UNREADABLE ? NUBI_E_MISSING_LEB : NUBI_OK;
+        return nubi_is_static(ubi) || ubi->met & (NUBI_MET_UNREADABLE | NUBI_MET_VACANCY)
+                   ? NUBI_E_MISSING_LEB
+                   : NUBI_OK;
     if (!nubi_vid_fits_record(ubi, vid) || (vid->used_lebs && vid->used_lebs != ubi->used_lebs))
         return NUBI_E_LEB_MISMATCH;
     return NUBI_OK;

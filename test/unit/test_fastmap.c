@@ -101,7 +101,6 @@ TEST(a_mapping_is_verified_before_it_is_trusted)
     memset(data, 0xFF, lab->leb_size);
     put_free(lab, DATA_PEB);
     expect_always(lab, "data", data, 4 * lab->leb_size);
-    assert_int_equal(lab_method(lab), NUBI_BY_FASTMAP);
 
     /* A writer that knows no fastmap has moved a LEB, and reused its PEB. */
     lab_copy(lab, KERNEL_PEB + 1, SPARE_PEB);
@@ -116,6 +115,27 @@ TEST(a_mapping_is_verified_before_it_is_trusted)
     nubi_sim_poke(lab->sim, KERNEL_PEB + 1, 0, lab_bytes(1), 2048);
     expect_by(lab, NUBI_BY_CAREFUL_SCAN);
     free(data);
+    lab_free(lab);
+}
+
+TEST(a_leb_unmapped_since_the_fastmap_costs_a_file_system_no_scan)
+{
+    struct lab *lab = lab_standard(NAND, true, 0);
+    struct nubi_volume volume;
+    uint8_t bytes[4] = {0};
+
+    put_free(lab, DATA_PEB);
+    expect_ok(lab_attach(lab, 0));
+    volume = find_volume(lab, "data");
+    expect_ok(nubi_leb_read(lab->ubi, &volume, 0, 0, bytes, sizeof(bytes)));
+    assert_memory_equal(bytes, "\xFF\xFF\xFF\xFF", sizeof(bytes));
+    expect_ok(nubi_read(lab->ubi, &volume, 2 * lab->leb_size, bytes, sizeof(bytes)));
+    assert_int_equal(lab_method(lab), NUBI_BY_FASTMAP);
+
+    /* Other readers have no checksums of their own. */
+    expect_ok(nubi_read(lab->ubi, &volume, 0, bytes, sizeof(bytes)));
+    assert_int_equal(lab_method(lab), NUBI_BY_CAREFUL_SCAN);
+    expect_event(lab, NUBI_E_MISSING_LEB, NUBI_DOUBT, NUBI_NONE);
     lab_free(lab);
 }
 
@@ -257,16 +277,36 @@ TEST(a_check_only_warns_of_a_fastmap_that_no_reader_would_believe)
     lab_free(lab);
 }
 
-TEST(a_fastmap_shifted_by_a_skipped_block_is_not_believed)
+/* As a programmer copies a dump to a chip that has a run of bad blocks. */
+static void skip_bad_blocks(struct lab *lab, uint32_t first, uint32_t count)
 {
-    struct lab *lab = lab_standard(NAND, true, 0);
+    for (uint32_t peb = PEBS - 1; peb >= first + count; peb--)
+        lab_copy(lab, peb - count, peb);
+    for (uint32_t peb = first; peb < first + count; peb++)
+        nubi_sim_set_bad(lab->sim, peb, true);
+}
 
-    for (uint32_t peb = PEBS - 1; peb > 50; peb--)
-        lab_copy(lab, peb - 1, peb);
-    nubi_sim_set_bad(lab->sim, 50, true);
-    expect_by(lab, NUBI_BY_CAREFUL_SCAN);
-    expect_standard(lab, DTB);
-    lab_free(lab);
+TEST(a_fastmap_shifted_by_skipped_blocks_gives_what_a_scan_gives)
+{
+    struct lab *base = lab_standard(NAND, true, 0);
+    uint8_t *data = standard_data(base);
+    uint8_t *range = malloc(base->leb_size);
+
+    for (uint32_t i = 0; i < 3 * POOL_PEB; i++) {
+        struct lab *lab = lab_clone(base);
+        struct nubi_volume volume;
+
+        skip_bad_blocks(lab, i / 3, 1 + i % 3);
+        expect_all_standard(lab);
+        expect_ok(lab_attach(lab, 0));
+        volume = find_volume(lab, "data");
+        expect_ok(nubi_read(lab->ubi, &volume, 0, range, lab->leb_size));
+        assert_memory_equal(range, data, lab->leb_size);
+        lab_free(lab);
+    }
+    free(range);
+    free(data);
+    lab_free(base);
 }
 
 TEST(an_old_images_fastmap_is_not_believed)
@@ -288,6 +328,7 @@ int main(void)
         cmocka_unit_test(only_the_newest_anchor_is_tried),
         cmocka_unit_test(an_anchor_counts_only_in_the_first_64_pebs_of_a_larger_partition),
         cmocka_unit_test(a_mapping_is_verified_before_it_is_trusted),
+        cmocka_unit_test(a_leb_unmapped_since_the_fastmap_costs_a_file_system_no_scan),
         cmocka_unit_test(both_pools_bring_newer_lebs),
         cmocka_unit_test(a_pool_peb_may_be_mapped_as_well),
         cmocka_unit_test(a_torn_copy_meets_its_rival_on_the_erase_list),
@@ -295,7 +336,7 @@ int main(void)
         cmocka_unit_test(any_wrong_field_under_a_right_crc_leads_to_a_scan),
         cmocka_unit_test(a_damaged_misplaced_or_foreign_fastmap_leads_to_a_scan),
         cmocka_unit_test(a_check_only_warns_of_a_fastmap_that_no_reader_would_believe),
-        cmocka_unit_test(a_fastmap_shifted_by_a_skipped_block_is_not_believed),
+        cmocka_unit_test(a_fastmap_shifted_by_skipped_blocks_gives_what_a_scan_gives),
         cmocka_unit_test(an_old_images_fastmap_is_not_believed),
     };
 
