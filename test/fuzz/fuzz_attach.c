@@ -61,14 +61,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct input input = {data, size};
     const uint32_t choice = take(&input, 1);
-    bool faults;
-    struct lab *lab = take_state(&input, &faults);
+    const struct state state = take_state(&input);
+    struct lab *lab = state.lab;
 
     if (choice / 8 % 4 == 3) {
         flash_copy(lab, 33 + take(&input, 2));
     } else if (!lab_attach(lab, choice % 8)) {
         if (choice / 8 % 4 == 2)
-            change(lab, faults);
+            change(lab, state.faults);
         else
             look_around(lab, &input);
     }

@@ -95,8 +95,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                             .leb_buffer = leb_buffer};
     struct input input = {data, size};
     const uint8_t sound = take(&input, 1) % 4;
-    bool faults;
-    struct lab *lab = take_state(&(struct input){&sound, 1}, &faults);
+    struct lab *lab = take_state(&(struct input){&sound, 1}).lab;
     struct nubi_cmd cmd = {.ops = &ops, .context = lab};
 
     memcpy(ram, lab_bytes(0), sizeof(ram));

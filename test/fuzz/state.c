@@ -2,6 +2,7 @@
 #include "state.h"
 
 #define MAX_EDITS 12
+#define END_MARKER 0x01454F46U /* version 1, and "EOF" */
 
 static const struct shape small_shapes[] = {
     {"nand", 4096, 256, 128, 128, 256, false, true},
@@ -94,25 +95,30 @@ static void edit_block(struct lab *lab, struct input *input, uint32_t kind, uint
     }
 }
 
-struct lab *take_state(struct input *input, bool *faults)
+static bool has_end_marker(struct lab *lab, uint32_t peb)
+{
+    return lab_get(lab, peb, EC_VERSION) == END_MARKER;
+}
+
+struct state take_state(struct input *input)
 {
     static struct lab *bases[4];
     const uint32_t choice = take(input, 1);
     struct lab **base = &bases[choice % 4];
-    struct lab *lab;
+    struct state state = {0};
 
     if (!*base)
         *base = lab_standard(&small_shapes[choice % 2], choice % 4 < 2, 0);
-    lab = lab_clone(*base);
-    *faults = false;
+    state.lab = lab_clone(*base);
     for (uint32_t edits = choice / 4 % (MAX_EDITS + 1); edits; edits--) {
         const uint32_t kind = take(input, 1) % 11;
         const uint32_t peb = take_peb(input);
 
         if (kind < 5)
-            edit_word(lab, input, kind, peb);
+            edit_word(state.lab, input, kind, peb);
         else
-            edit_block(lab, input, kind, peb, faults);
+            edit_block(state.lab, input, kind, peb, &state.faults);
+        state.forged |= kind == 3 || has_end_marker(state.lab, peb);
     }
-    return lab;
+    return state;
 }

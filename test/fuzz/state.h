@@ -25,8 +25,13 @@ struct input {
 /* Zeros follow the input's end. */
 uint32_t take(struct input *input, uint32_t bytes);
 
-/* `faults` tells whether reads were made to fail, so that two need not agree. */
-struct lab *take_state(struct input *input, bool *faults);
+struct state {
+    struct lab *lab;
+    bool faults; /* reads were made to fail, so that two need not agree */
+    bool forged; /* a fastmap or an end marker says what no writer would have it say */
+};
+
+struct state take_state(struct input *input);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
