@@ -43,6 +43,9 @@ enum nubi_error nubi_load_once(const struct nubi_flash *flash, const char *name,
             error = nubi_table_select(&ubi, name, 0);
         if (!error)
             error = nubi_load_selected(&ubi, dst, capacity, length);
+        /* The one-file library shares the full read path, which tells the two apart. */
+        if (NUBI_FULL && error == NUBI_E_BLANK)
+            return NUBI_E_NO_UBI;
         if (!nubi_is_doubt(error) || ubi.method == NUBI_BY_CAREFUL_SCAN)
             return error;
     }
