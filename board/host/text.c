@@ -61,12 +61,30 @@ static bool is_control(uint32_t code)
            (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
 }
 
+/* For a byte that starts a character of several. */
+static size_t length_by_first(uint8_t first)
+{
+    return first >= 0xF0 ? 4 : (first >= 0xE0 ? 3 : 2);
+}
+
+bool is_partial_character(const char *text)
+{
+    const uint8_t *bytes = (const uint8_t *)text;
+    size_t count = 1;
+
+    if (bytes[0] < 0xC0)
+        return false;
+    while ((bytes[count] & 0xC0) == 0x80)
+        count++;
+    return bytes[count] == '\0' && count < length_by_first(bytes[0]);
+}
+
 static struct character next_character(const char *text)
 {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const uint8_t *bytes = (const uint8_t *)text;
     struct character lone = {bytes[0], 1, bytes[0] < 0x80 && !is_control(bytes[0])};
-    size_t length = bytes[0] >= 0xF0 ? 4 : (bytes[0] >= 0xE0 ? 3 : 2);
+    size_t length = length_by_first(bytes[0]);
     uint32_t code = bytes[0] & (0x7FU >> length);
 
     if (bytes[0] < 0xC0 || bytes[0] > 0xF4)

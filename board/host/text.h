@@ -25,6 +25,9 @@ void put_json(FILE *out, const char *text);
 /* As put_plain(), but newlines and tabs pass. */
 void put_lines(FILE *out, const char *text);
 
+/* Whether `text` is the start of a UTF-8 character that needs more bytes. */
+bool is_partial_character(const char *text);
+
 /* A file name without a path, different for each volume of a device. */
 #define FILE_NAME_SIZE 256
 void file_name_of(const struct nubi_volume *volume, char name[FILE_NAME_SIZE]);

@@ -96,6 +96,11 @@ class Views(ToolCase):
         svg = ElementTree.fromstring(nubi("map", self.path, "--svg", "-").stdout)
         self.assertIn("<a href='x'>&\"\\ (1)", list(svg.itertext()))
 
+    def test_the_shell_prints_utf_8_names_whole(self):
+        self.put_names()
+        result = nubi("shell", self.path, "ubi part ubi; ubi list")
+        self.assertIn(": größe\n", result.stdout.decode())
+
     def test_map(self):
         image = patch_header(self.image(), 3 * PEB, 8, struct.pack(">Q", 90))
         self.put(image + bytes(PEB) + b"\xff" * PEB + image[:64].ljust(PEB, b"\xff"))

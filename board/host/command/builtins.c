@@ -28,17 +28,32 @@ static struct {
     uint8_t *memory; /* from address 0 on; only the pages that are touched take room */
     size_t memory_size;
     void *leb_buffer;
-    bool listing; /* print() is showing variables, not an error */
+    char character[5]; /* the first bytes of one that `ubi` is printing */
+    bool listing;      /* print() is showing variables, not an error */
     bool exited;
 } shell;
 
-static void put(void *context, bool error, const char *text)
+static void put(bool error, const char *text)
 {
-    (void)context;
     end_progress();
     if (error)
         fflush(stdout);
     put_lines(error ? stderr : stdout, text);
+}
+
+/* The `ubi` command prints byte by byte, and a character can be judged only whole. */
+static void put_for_ubi(void *context, bool error, const char *text)
+{
+    char *character = shell.character;
+
+    (void)context;
+    for (; *text; text++) {
+        character[strlen(character)] = *text;
+        if (!is_partial_character(character)) {
+            put(error, character);
+            memset(character, 0, sizeof(shell.character));
+        }
+    }
 }
 
 void print(const char *format, ...)
@@ -49,7 +64,7 @@ void print(const char *format, ...)
     va_start(arguments, format);
     vsnprintf(text, sizeof(text), format, arguments);
     va_end(arguments);
-    put(NULL, !shell.listing, text);
+    put(!shell.listing, text);
 }
 
 static bool set_variable(void *context, const char *name, const char *value)
@@ -157,10 +172,10 @@ static bool run_crc32(int argc, const char *const argv[])
 static bool run_echo(int argc, const char *const argv[])
 {
     for (int i = 1; i < argc; i++) {
-        put(NULL, false, i > 1 ? " " : "");
-        put(NULL, false, argv[i]);
+        put(false, i > 1 ? " " : "");
+        put(false, argv[i]);
     }
-    put(NULL, false, "\n");
+    put(false, "\n");
     return true;
 }
 
@@ -237,7 +252,7 @@ bool command_run(int argc, const char *const argv[])
 
 bool builtins_begin(struct device *device)
 {
-    static const struct nubi_cmd_ops ops = {.print = put,
+    static const struct nubi_cmd_ops ops = {.print = put_for_ubi,
                                             .set_variable = set_variable,
                                             .map = map_memory,
                                             .open = open_partition,
