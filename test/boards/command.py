@@ -2,9 +2,11 @@
 """board/demo as a command: its arguments, its choice of board, and its exit status."""
 import os
 import pty
+import select
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import demo
@@ -44,12 +46,14 @@ class Command(BoardTest):
 
     def test_the_shell_on_a_terminal(self):
         ours, theirs = pty.openpty()
-        with subprocess.Popen([DEMO, "virt", "--shell"], stdin=theirs,
-                              stdout=subprocess.PIPE) as process:
+        with subprocess.Popen([DEMO, "virt", "--shell"], stdin=theirs, stdout=subprocess.PIPE,
+                              bufsize=0) as process, ExitStack() as stack:
+            stack.callback(process.terminate)
             for awaited, keys in ((b"nubi> ", b"echo a'b'c\n"), (b"\nabc\n", b"\x04")):
                 seen = b""
                 while not seen.endswith(awaited):
-                    seen += process.stdout.read(1) or self.fail(seen)
+                    ready = select.select([process.stdout], [], [], 300)[0]
+                    seen += ready and process.stdout.read(1) or self.fail(seen)
                 os.write(ours, keys)
             self.assertEqual(process.wait(60), 0)
         os.close(ours)
