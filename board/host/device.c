@@ -179,12 +179,13 @@ static void configure(struct device *device, enum access access)
 {
     const struct options *options = device->options;
     struct nubi_config *config = &device->config;
+    bool scan = has_option(options, OPT_SCAN) || fastmap_may_be_shifted(&device->image);
 
     config->flash = nubi_sim_flash(device->sim);
     config->workspace_size = access == WRITING ? nubi_write_workspace_size(&config->flash->geometry)
                                                : nubi_workspace_size(&config->flash->geometry);
     config->workspace = allocate(config->workspace_size);
-    config->flags = NUBI_PARTIAL | (has_option(options, OPT_SCAN) ? NUBI_SCAN : 0) |
+    config->flags = NUBI_PARTIAL | (scan ? NUBI_SCAN : 0) |
                     (has_option(options, OPT_OLD_FASTMAP) ? NUBI_FASTMAP_OLD_SIZE : 0);
     config->vid_offset = option_or(options, OPT_VID_OFFSET, 0);
     config->hooks = (struct nubi_hooks){log_event, show_progress, device};

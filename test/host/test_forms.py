@@ -5,7 +5,7 @@ import random
 
 from samples import (BLANK, DATA, KERNEL, LEB, PAGE, PEB, ToolCase, expected, linux_dump, patch,
                      patch_header, sha256, with_spare)
-from tool import nubi, stats
+from tool import nubi, stats, ubinize
 
 NOISE = random.Random(3).randbytes(3 * PEB + 48)
 
@@ -78,6 +78,28 @@ class Forms(ToolCase):
         self.assert_dump(b"".join(bytes(PEB) if b == BLANK else b for b in blocks), "bad-blocks",
                          "fastmap")
         self.assertEqual(self.json("info")["bad_pebs"], 5)
+
+    def test_blank_blocks_do_not_make_up_for_skipped_bad_ones(self):
+        """The fastmap's count is then right, and its place for the only LEB of `data` is blank."""
+        peb, kernel = 16384, KERNEL * 5
+        volumes = [dict(vol_name="kernel", vol_type="static", data=kernel),
+                   dict(vol_name="data", vol_type="dynamic", data=DATA)]
+        image = ubinize(self.folder, volumes, peb, 512)
+        nubi("format", self.path, "--pebs", 128, "--from=-", input=image)
+        self.put(patch(self.path.read_bytes(), 70 * peb, bytes(peb)))
+        nubi("format", self.path, "--force", "--pebs", 128, "--fastmap", "--from=-", input=image)
+        whole = self.path.read_bytes()
+        self.assertEqual(stats(nubi("ls", self.path, "--stats"))["attach"], "fastmap")
+        self.assertEqual(self.json("info")["bad_pebs"], 1)
+        skipped = whole[:70 * peb] + whole[71 * peb:]
+        for file, options in [(skipped + BLANK[:peb], []), (skipped + bytes(peb), []),
+                              (NOISE + skipped + BLANK + NOISE, []), (skipped, ["--pebs", 128])]:
+            with self.subTest(len(file)):
+                self.put(file)
+                self.assert_cat("data", DATA.ljust(peb - 1024, b"\xff"), *options)
+                self.assert_cat("kernel", kernel, *options)
+                result = nubi("shell", self.path, "ubi part ubi", "--stats", *options)
+                self.assertEqual(stats(result)["attach"], "scan")
 
     def test_many_bad_blocks_between_the_first_headers(self):
         image = self.image()

@@ -11,6 +11,11 @@ uint64_t end_of(const struct layout *layout)
     return position_of(layout, layout->pebs, 0);
 }
 
+bool fastmap_may_be_shifted(const struct image *image)
+{
+    return image->span < image->layout.pebs && image->span < image->fastmap_span;
+}
+
 struct walk {
     uint32_t headers;
     uint32_t marked;
@@ -22,7 +27,7 @@ struct walk {
 static void take_peb(struct dump *dump, struct image *image, uint32_t peb,
                      const struct glance *glance)
 {
-    image->layout.pebs = peb + 1;
+    image->layout.pebs = image->span = peb + 1;
     image->has_table |= glance->is_table;
     image->was_attached |= glance->numbered;
     if (glance->look == LOOKS_OWN) {
@@ -34,6 +39,8 @@ static void take_peb(struct dump *dump, struct image *image, uint32_t peb,
         read_anchor(dump, peb, &image->ec, &image->anchor)) {
         image->has_anchor = true;
         image->anchor_peb = peb;
+        if (image->anchor.span > image->fastmap_span)
+            image->fastmap_span = image->anchor.span;
     }
 }
 

@@ -17,6 +17,8 @@ struct image {
     bool has_anchor;
     struct anchor anchor;
     uint32_t anchor_peb;
+    uint32_t span;         /* the PEBs from the first header to the last */
+    uint32_t fastmap_span; /* the largest of any anchor's */
     uint32_t blank_pebs;
     uint32_t guessed_pebs; /* blank ones at either end, which may be another partition's */
 };
@@ -31,5 +33,11 @@ struct images {
 void find_images(struct file *file, const struct options *options, struct images *images);
 
 uint64_t end_of(const struct layout *layout);
+
+/*
+ * Blank blocks at either end can make up the fastmap's count for bad ones that the dump
+ * skipped. Its PEB numbers are then wrong, and the library cannot always see that.
+ */
+bool fastmap_may_be_shifted(const struct image *image);
 
 #endif

@@ -48,6 +48,7 @@ struct anchor {
     uint32_t own_peb;
     uint32_t bad_pebs;
     uint64_t good_pebs; /* at least */
+    uint32_t span;      /* from its first good PEB to its last; NUBI_NONE if unknown */
 };
 
 bool read_anchor(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image,
