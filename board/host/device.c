@@ -120,7 +120,9 @@ static bool set_up_ecc(struct device *device, enum access access, const char *as
     if (guesses_scheme(asked))
         name = guess_scheme(&device->dump);
     if (!asked && access == READING) {
-        if (name && scheme_named(name))
+        if (!name)
+            note("flipped bits are not corrected: the spare bytes hold no code that is known");
+        else if (scheme_named(name))
             note("flipped bits are not corrected; the codes match --ecc %s", name);
         return true;
     }

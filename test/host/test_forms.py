@@ -43,7 +43,8 @@ class Forms(ToolCase):
         self.assert_cat("kernel", KERNEL)
 
     def test_codes_in_place_of_bad_block_marks(self):
-        self.assert_clean(with_spare(self.image(), PAGE, lambda page: NOISE[page:page + 64]))
+        self.assert_clean(with_spare(self.image(), PAGE, lambda page: NOISE[page:page + 64]),
+                          "flipped bits are not corrected")
 
     def test_a_marked_block_with_stale_headers(self):
         stale = self.image("-Q", 7, kernel=KERNEL[::-1])
@@ -171,3 +172,43 @@ class Forms(ToolCase):
         self.put(self.image())
         self.assertEqual(self.json("info", "--page-size", 1024, "--pebs", 5)["page_size"], 1024)
         nubi("cat", self.path, "kernel", "--pebs", 5, status=1)
+
+    def used_flash(self, *data, image=None):
+        """A flash of 24 PEBs with the image_seq that all these share. Its `log` held each datum."""
+        path = self.folder / "part.img"
+        path.unlink(missing_ok=True)
+        nubi("format", path, "--pebs", 24, "--peb-size", PEB, "--page-size", PAGE,
+             "--image-seq", 1234, *(["--from=-"] if image else []), input=image or b"")
+        nubi("mkvol", path, "log", "--size", 3 * LEB)
+        for each in data:
+            nubi("write", path, "log", "-", input=each)
+        return path.read_bytes()
+
+    def test_partitions_with_one_image_seq_are_told_apart(self):
+        image = self.image()
+        second = self.used_flash(KERNEL, KERNEL, KERNEL, image=image)
+        for first in (self.used_flash(DATA), self.used_flash(DATA, image=image)):
+            for between in (NOISE[:2 * PEB] + BLANK, NOISE, self.image("-Q", 7)):
+                self.put(first + between + second)
+                last = len(self.json("info")["images"]) - 1
+                self.assert_cat("log", DATA.ljust(3 * LEB, b"\xff"))
+                self.assert_cat("log", KERNEL.ljust(3 * LEB, b"\xff"), "--image", last)
+        self.put(first + image)
+        self.assert_cat("log", DATA.ljust(3 * LEB, b"\xff"))
+        self.assert_cat("kernel", KERNEL, "--image", 1)
+
+    def test_partitions_with_one_image_seq_and_no_border_are_not_mixed(self):
+        for image in (None, self.image()):
+            self.put(self.used_flash(DATA, image=image) + self.used_flash(KERNEL, image=image))
+            self.assert_fails("two UBI partitions.*--pebs.*--offset", "cat", self.path, "log")
+            self.assert_cat("log", DATA.ljust(3 * LEB, b"\xff"), "--pebs", 24)
+            self.assert_cat("log", KERNEL.ljust(3 * LEB, b"\xff"), "--offset", 24 * PEB)
+
+    def test_old_tables_and_a_garbled_block_are_no_second_partition(self):
+        flash = self.used_flash(DATA)
+        nubi("rename", self.put(flash), "log", "new")
+        tables = [start for start in range(0, len(flash), PEB)
+                  if flash[start + PAGE + 8:][:4] == b"\x7f\xff\xef\xff"]
+        self.put(b"".join(flash[start:start + PEB] for start in tables) + NOISE[:PEB] +
+                 self.path.read_bytes())
+        self.assert_cat("new", DATA.ljust(3 * LEB, b"\xff"))

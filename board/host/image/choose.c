@@ -99,6 +99,7 @@ static bool apply_extent(const struct options *options, struct image *image)
     if (has_option(options, OPT_PEBS)) {
         layout->pebs = option_or(options, OPT_PEBS, 0);
         image->guessed_pebs = 0;
+        image->has_twin = false;
     }
     return true;
 }
@@ -116,6 +117,10 @@ static bool is_usable(const struct file *file, const struct image *image)
         return fail("%s: unknown layout: UBI headers recur every %" PRIu64
                     " bytes, but no page size tried gives a volume table; " GIVE_SIZES,
                     file->name, stride_of(layout));
+    if (image->has_twin)
+        return fail("%s holds two UBI partitions with one image_seq, and nothing shows where the "
+                    "first ends: give --pebs, and --offset for the second",
+                    file->name);
     return layout_is_possible(layout);
 }
 

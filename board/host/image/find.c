@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: BSD-3-Clause */
 #include "image/find.h"
 
+#include "image/twins.h"
 #include "report.h"
 
 #define MAX_STRAYS 256U
@@ -29,6 +30,8 @@ static void take_peb(struct dump *dump, struct image *image, uint32_t peb,
 {
     image->layout.pebs = image->span = peb + 1;
     image->has_table |= glance->is_table;
+    if (glance->is_table && glance->leb < COUNT(image->tables))
+        image->tables[glance->leb]++;
     image->was_attached |= glance->numbered;
     if (glance->look == LOOKS_OWN) {
         image->has_end_marker |= glance->ec.end_marker;
@@ -45,18 +48,17 @@ static void take_peb(struct dump *dump, struct image *image, uint32_t peb,
 }
 
 /*
- * Goes on to the image's last own block. Another image's blocks before that are
- * taken in, for the library to refuse. A second ubinize table starts a new image.
+ * Goes on to the image's last own block below `limit`. Another image's blocks before
+ * that are taken in, for the library to refuse. A second ubinize table starts a new image.
  */
-static void walk_blocks(struct file *file, struct image *image)
+static void walk_blocks(struct file *file, struct image *image, uint32_t limit)
 {
     struct dump dump = {.file = file, .layout = image->layout};
     struct walk walk = {0};
 
-    for (uint32_t peb = 0; position_of(&dump.layout, peb, 0) < file->size && peb <= NUBI_MAX_PEBS;
-         peb++) {
+    for (uint32_t peb = 0; position_of(&dump.layout, peb, 0) < file->size && peb < limit; peb++) {
         struct glance glance = glance_at(&dump, peb, &image->ec);
-        bool fresh_table = glance.is_table && glance.leb == 0 && !glance.numbered;
+        bool fresh_table = starts_image(&glance);
 
         progress("searching", position_of(&dump.layout, peb, 0), file->size);
         walk.blanks += glance.look == LOOKS_BLANK;
@@ -74,6 +76,31 @@ static void walk_blocks(struct file *file, struct image *image)
     }
     /* Some controllers keep their codes where Linux has the marks. */
     image->layout.marks = 2 * walk.marked < walk.headers;
+}
+
+/* That is what a power cut left, or the sign of a second partition. */
+static bool has_two_tables(const struct image *image)
+{
+    return image->tables[0] > 1 && image->tables[1] > 1;
+}
+
+static void walk_partition(struct file *file, struct image *image)
+{
+    const struct image start = *image;
+    struct dump dump = {.file = file};
+    uint32_t border;
+
+    walk_blocks(file, image, NUBI_MAX_PEBS + 1);
+    if (!has_two_tables(image))
+        return;
+    dump.layout = image->layout;
+    border = find_border(&dump, &image->ec);
+    if (border > 0) {
+        *image = start;
+        walk_blocks(file, image, border);
+        dump.layout = image->layout;
+    }
+    image->has_twin = has_two_tables(image) && has_twin_blocks(&dump, &image->ec);
 }
 
 /* A header on the grid of the image before, which proves no sizes of its own, shares that one's. */
@@ -180,7 +207,7 @@ void find_images(struct file *file, const struct options *options, struct images
             from = first.offset + 1;
             continue;
         }
-        walk_blocks(file, image);
+        walk_partition(file, image);
         extend_front(file, image, floor, images->count++ == 0);
         if (image->certainty == LAYOUT_TOO_BIG || image->layout.pebs > NUBI_MAX_PEBS)
             break;

@@ -11,7 +11,9 @@ struct image {
     struct layout layout; /* the file may end inside the last PEB */
     enum certainty certainty;
     struct nubi_ec_header ec;
+    uint32_t tables[2]; /* the blocks that hold each copy */
     bool has_table;
+    bool has_twin; /* it takes in a second partition, and nothing shows where that starts */
     bool has_end_marker;
     bool was_attached; /* not straight from ubinize, so it once had room for its volumes */
     bool has_anchor;

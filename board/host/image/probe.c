@@ -34,6 +34,11 @@ static uint32_t big_endian(const uint8_t *bytes)
     return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
 }
 
+static uint64_t big_endian_64(const uint8_t *bytes)
+{
+    return (uint64_t)big_endian(bytes) << 32 | big_endian(bytes + 4);
+}
+
 static bool ends_in_its_crc(const uint8_t *bytes, size_t len)
 {
     return nubi_crc32(NUBI_CRC_INIT, bytes, len - 4) == big_endian(bytes + len - 4);
@@ -108,7 +113,10 @@ struct glance glance_at(struct dump *dump, uint32_t peb, const struct nubi_ec_he
     glance.is_table = big_endian(bytes + VID_VOLUME_AT) == NUBI_LAYOUT_VOLUME_ID;
     glance.is_anchor = big_endian(bytes + VID_VOLUME_AT) == ANCHOR_VOLUME_ID;
     glance.leb = big_endian(bytes + VID_LEB_AT);
-    glance.numbered = !is_filled(bytes + VID_SQNUM_AT, 8, 0);
+    glance.stamp = big_endian_64(bytes + VID_SQNUM_AT);
+    glance.numbered = glance.stamp != 0;
+    if (!glance.numbered)
+        glance.stamp = ~big_endian_64(bytes + VID_VOLUME_AT);
     return glance;
 }
 

@@ -35,10 +35,17 @@ struct glance {
     bool is_table;
     bool is_anchor;
     uint32_t leb;
-    bool numbered; /* it has a sqnum, which ubinize gives to none */
+    bool numbered;  /* it has a sqnum, which ubinize gives to none */
+    uint64_t stamp; /* that sqnum, or else its volume and LEB; 0 without a VID header */
 };
 
 struct glance glance_at(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image);
+
+/* The first block of what ubinize writes. */
+static inline bool starts_image(const struct glance *glance)
+{
+    return glance->is_table && glance->leb == 0 && !glance->numbered;
+}
 
 /* The share of a volume table's records whose CRC is right, from 0 to 100. */
 uint32_t table_percent(struct dump *dump, uint32_t peb, const struct nubi_ec_header *image);
