@@ -8,3 +8,8 @@ foreach(target attach load command)
     set_tests_properties(fuzz_${target}_${bits} PROPERTIES TIMEOUT 900)
   endforeach()
 endforeach()
+
+add_test(NAME fuzz_corpus_32
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/run load 32 -runs=0 ${CMAKE_CURRENT_SOURCE_DIR}/targets)
+set_tests_properties(fuzz_corpus_32 PROPERTIES
+  TIMEOUT 900 PASS_REGULAR_EXPRESSION "seed corpus: files: 1 ")
