@@ -70,7 +70,7 @@ const char *nubi_strerror(enum nubi_error error);
 
 enum nubi_level {
     NUBI_DOUBT,   /* seen on the quick path; a careful scan follows and decides */
-    NUBI_WARNING, /* Linux would go on, and so does nubi */
+    NUBI_WARNING, /* the call goes on */
     NUBI_FAULT    /* it fails a volume, the attach, or writing */
 };
 

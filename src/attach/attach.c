@@ -124,9 +124,13 @@ enum nubi_error nubi_attach(struct nubi **ubi, const struct nubi_config *config)
         nubi_report_numbers(device, NUBI_FAULT, error, NUBI_NONE, device->vid_offset,
                             config->vid_offset);
     }
-    if (!error)
-        *ubi = device;
-    return error;
+    if (error)
+        return error;
+    if (device->met & NUBI_MET_SHORTAGE)
+        nubi_report_numbers(device, NUBI_WARNING, NUBI_E_OVERCOMMITTED, NUBI_NONE,
+                            nubi_peb_count(device), device->needed_pebs);
+    *ubi = device;
+    return NUBI_OK;
 }
 
 void nubi_get_info(const struct nubi *ubi, struct nubi_info *info)

@@ -32,6 +32,13 @@
 #define NUBI_MET_UNREADABLE 0x04U /* a PEB that Linux would stop at: nor does an unmapped LEB */
 #define NUBI_MET_COPY 0x08U       /* a LEB with the copy flag */
 #define NUBI_MET_VACANCY 0x10U    /* a PEB without the LEB that the fastmap has in it */
+#define NUBI_MET_SHORTAGE 0x20U   /* more reserved PEBs than there are: LEBs may lie out of sight */
+
+/* After these, a dynamic LEB without a claim need not be unmapped. */
+#define NUBI_MET_BLIND_SPOT (NUBI_MET_UNREADABLE | NUBI_MET_SHORTAGE)
+
+/* Two for the table, one for wear levelling, one for an atomic change. */
+#define NUBI_BASIC_OVERHEAD 4U
 
 /* The PEBs of a run of one volume's LEBs. */
 #define NUBI_WINDOW_LEBS 256U
@@ -105,6 +112,7 @@ struct nubi {
     enum nubi_error failure; /* why the device serves nothing */
     uint32_t flags;
     uint32_t bad_per_1024;
+    uint32_t needed_pebs; /* by the table */
     struct nubi_census census;
     void *workspace;
     void *spare; /* the rest of the workspace, for the writer */

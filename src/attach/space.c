@@ -3,9 +3,6 @@
 #include "../format/fastmap.h"
 #include "census.h"
 
-/* Two for the table, one for wear levelling, one for an atomic change. */
-#define BASIC_OVERHEAD 4U
-
 void nubi_count_reserves(const struct nubi *ubi, struct nubi_survey *survey)
 {
     const struct nubi_geometry *geometry = &ubi->flash.geometry;
@@ -18,7 +15,7 @@ void nubi_count_reserves(const struct nubi *ubi, struct nubi_survey *survey)
     survey->bad_pebs = census->bad_pebs;
     survey->corrupt_pebs = census->corrupt_pebs;
     /* A kernel with fastmap built in sets two fastmaps aside, whether or not it uses one. */
-    survey->overhead_pebs = BASIC_OVERHEAD + census->foreign_pebs +
+    survey->overhead_pebs = NUBI_BASIC_OVERHEAD + census->foreign_pebs +
                             2 * nubi_fm_block_count(geometry->block_count, ubi->leb_size, false);
     left = survey->good_pebs - survey->corrupt_pebs;
     left -= nubi_min(left, survey->volume_pebs + survey->overhead_pebs);
@@ -33,7 +30,7 @@ void nubi_count_reserves(const struct nubi *ubi, struct nubi_survey *survey)
 
 bool nubi_space_suffices(const struct nubi_survey *survey, uint32_t *needed)
 {
-    *needed = survey->volume_pebs + survey->corrupt_pebs + BASIC_OVERHEAD;
+    *needed = survey->volume_pebs + survey->corrupt_pebs + NUBI_BASIC_OVERHEAD;
     return *needed <= survey->good_pebs;
 }
 

@@ -23,6 +23,7 @@ bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot
 bool nubi_table_read(struct nubi *ubi, uint32_t peb)
 {
     struct nubi_stream stream;
+    uint32_t needed = NUBI_BASIC_OVERHEAD;
 
     ubi->table_peb = peb;
     if (NUBI_FULL)
@@ -32,7 +33,12 @@ bool nubi_table_read(struct nubi *ubi, uint32_t peb)
             return false;
         if (NUBI_FULL && ubi->record.reserved_lebs)
             ubi->name_hashes[slot] = name_hash(ubi->record.name);
+        if (ubi->record.reserved_lebs <= NUBI_MAX_PEBS)
+            needed += ubi->record.reserved_lebs;
     }
+    nubi_remember(&ubi->needed_pebs, needed);
+    if (needed > nubi_peb_count(ubi) && !(NUBI_FULL && ubi->flags & NUBI_PARTIAL))
+        ubi->met |= NUBI_MET_SHORTAGE;
     return true;
 }
 

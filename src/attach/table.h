@@ -12,7 +12,10 @@
 NUBI_SHARED bool nubi_table_take(struct nubi *ubi, struct nubi_stream *stream, uint32_t slot,
                                  bool first);
 
-/* Whether every record of the copy in a PEB has a right CRC. Sets the name hashes by it. */
+/*
+ * Whether every record of the copy in a PEB has a right CRC. Sets the name hashes
+ * by it, and notes a shortage of PEBs.
+ */
 NUBI_SHARED bool nubi_table_read(struct nubi *ubi, uint32_t peb);
 
 /* Settles on copy 0, or after a careful scan on copy 1 if that one is missing or damaged. */

@@ -6,11 +6,9 @@ enum nubi_error nubi_read_data(struct nubi *ubi, uint32_t peb, uint32_t offset, 
 {
     enum nubi_error error = NUBI_OK;
 
-    if (peb == NUBI_NONE) {
+    if (peb == NUBI_NONE)
         memset(dst, 0xFF, len);
-        return NUBI_OK;
-    }
-    for (uint32_t tries = 0; tries < NUBI_READ_TRIES; tries++) {
+    for (uint32_t tries = 0; peb != NUBI_NONE && tries < NUBI_READ_TRIES; tries++) {
         /* The skip-check flag lapses once a read has failed: the CRC may yet save the LEB. */
         const bool check = vid && (tries || !nubi_skips_check(ubi));
         uint32_t crc = NUBI_CRC_INIT;

@@ -44,7 +44,7 @@ static enum nubi_error measure_static(struct nubi *ubi)
     }
     if (error)
         return error;
-    if (ubi->method == NUBI_BY_FASTMAP || ubi->met & NUBI_MET_LOST_DATA)
+    if (ubi->method == NUBI_BY_FASTMAP || ubi->met & (NUBI_MET_LOST_DATA | NUBI_MET_SHORTAGE))
         return NUBI_E_MISSING_LEB;
     ubi->used_lebs = 0;
     return NUBI_OK;
@@ -80,7 +80,7 @@ enum nubi_error nubi_volume_locate(struct nubi *ubi, uint32_t leb, uint32_t *peb
         return error;
     /* A vacancy's LEB was unmapped since the fastmap, or moved by a copy that skips bad blocks. */
     if (*peb == NUBI_NONE)
-        return nubi_is_static(ubi) || ubi->met & (NUBI_MET_UNREADABLE | NUBI_MET_VACANCY)
+        return nubi_is_static(ubi) || ubi->met & (NUBI_MET_BLIND_SPOT | NUBI_MET_VACANCY)
                    ? NUBI_E_MISSING_LEB
                    : NUBI_OK;
     if (!nubi_vid_fits_record(ubi, vid) || (vid->used_lebs && vid->used_lebs != ubi->used_lebs))

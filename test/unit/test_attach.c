@@ -333,6 +333,8 @@ TEST(a_partition_seen_too_small_loads_what_is_whole_and_writes_nothing)
     struct lab *lab = lab_standard(NAND, true, 0);
     struct nubi_flash flash = *lab->config.flash;
     const struct nubi_event *event;
+    struct nubi_volume data;
+    uint8_t byte;
 
     lab->records[DATA].reserved = 70;
     put_table(lab, TABLE_PEB, 0);
@@ -340,12 +342,37 @@ TEST(a_partition_seen_too_small_loads_what_is_whole_and_writes_nothing)
     flash.geometry.block_count = KERNEL_PEB + 2;
     lab->config.flash = &flash;
     expect_standard(lab, KERNEL_B);
+    event = expect_event(lab, NUBI_E_OVERCOMMITTED, NUBI_WARNING, NUBI_NONE);
+    assert_int_equal(event->found, KERNEL_PEB + 2);
+    assert_int_equal(event->expected, 6 + 6 + 1 + 70 + 4);
     expect_never(lab, "kernel", NUBI_E_MISSING_LEB);
+    /* These lie wholly out of sight, and must not pass for empty and for blank. */
+    expect_never(lab, "dtb", NUBI_E_MISSING_LEB);
+    expect_never(lab, "data", NUBI_E_MISSING_LEB);
+    data = find_volume(lab, "data");
+    expect_error(nubi_leb_read(lab->ubi, &data, 0, 0, &byte, 1), NUBI_E_MISSING_LEB);
     expect_error(nubi_remove(lab->ubi, "dtb"), NUBI_E_OVERCOMMITTED);
     event = expect_event(lab, NUBI_E_OVERCOMMITTED, NUBI_FAULT, NUBI_NONE);
     assert_int_equal(event->found, KERNEL_PEB + 2);
     assert_int_equal(event->expected, 6 + 6 + 1 + 70 + 4);
     assert_int_equal(writes(lab), 0);
+    lab_free(lab);
+}
+
+TEST(a_partition_with_just_the_pebs_that_linux_needs_has_no_leb_out_of_sight)
+{
+    struct lab *lab = lab_standard(NAND, false, 0);
+
+    lab->records[DTB].reserved = PEBS - (6 + 6 + 4) - 4;
+    put_table(lab, TABLE_PEB, 0);
+    expect_standard(lab, DATA);
+    assert_null(lab_event(lab, NUBI_E_OVERCOMMITTED));
+    lab->records[DTB].reserved++;
+    put_table(lab, TABLE_PEB, 0);
+    expect_never(lab, "data", NUBI_E_MISSING_LEB);
+    expect_ok(lab_attach(lab, NUBI_PARTIAL));
+    assert_int_equal(peb_of(lab, "data", 1), NUBI_NONE);
+    assert_int_equal(lab->event_count, 0);
     lab_free(lab);
 }
 
@@ -443,6 +470,7 @@ int main(void)
         cmocka_unit_test(the_first_write_clears_the_tail_and_then_the_marker),
         cmocka_unit_test(offsets_come_from_the_flash),
         cmocka_unit_test(a_partition_seen_too_small_loads_what_is_whole_and_writes_nothing),
+        cmocka_unit_test(a_partition_with_just_the_pebs_that_linux_needs_has_no_leb_out_of_sight),
         cmocka_unit_test(unknown_internal_volumes_follow_their_compat),
         cmocka_unit_test(forbidden_header_values_fail_only_their_volume),
     };

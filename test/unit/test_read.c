@@ -83,7 +83,7 @@ TEST(sizes_beyond_32_bits_are_exact)
     write_tables(lab);
     put_leb(lab, SPARE_PEB,
             (struct leb){.id = DATA, .leb = NUBI_MAX_PEBS - 1, .data = "end", .len = 3});
-    expect_ok(lab_attach(lab, 0));
+    expect_ok(lab_attach(lab, NUBI_PARTIAL));
     data = find_volume(lab, "data");
     expect_ok(nubi_size(lab->ubi, &data, &got));
     assert_true(got == size);
