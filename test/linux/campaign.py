@@ -22,7 +22,7 @@ class Chain:
     """One flash, on which each state grows out of the last."""
 
     def __init__(self, seed, linux, folder):
-        self.rng = random.Random(seed)
+        self.seed, self.rng = seed, random.Random(seed)
         self.flash = random_flash(self.rng, CHIPS[seed % len(CHIPS)])
         self.chip = self.flash.chip
         self.linux, self.folder = linux, folder

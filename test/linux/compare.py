@@ -29,17 +29,25 @@ def compare_lists(path, volumes, options):
     assert ours == theirs, f"nubi lists {ours}, Linux {theirs}"
 
 
-def compare_by_scan(path, volumes, options):
-    compare_lists(path, volumes, ["--scan", *options])
+def status_for(volumes):
+    return int(any(volume.data is None for volume in volumes.values()))
+
+
+def compare_extract(path, volumes, how, options, unmapped=()):
     folder = path.with_suffix(".out")
     shutil.rmtree(folder, ignore_errors=True)
-    status = int(any(volume.data is None for volume in volumes.values()))
-    result = nubi("extract", path, folder, "--scan", *options, status=None)
+    result = nubi("extract", path, folder, *options, status=None)
     for name, volume in volumes.items():
         file = folder / name
-        compare_data(f"{name} by scan", volume, file.read_bytes() if file.exists() else None, ())
-    assert result.returncode == status, result.stderr
-    nubi("check", path, *options, status=status)
+        compare_data(f"{name} {how}", volume, file.read_bytes() if file.exists() else None,
+                     unmapped)
+    assert result.returncode == status_for(volumes), result.stderr
+
+
+def compare_by_scan(path, volumes, options):
+    compare_lists(path, volumes, ["--scan", *options])
+    compare_extract(path, volumes, "by scan", ["--scan", *options])
+    nubi("check", path, *options, status=status_for(volumes))
 
 
 def compare(path, volumes, unmapped=(), options=()):

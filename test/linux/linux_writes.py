@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Linux writes random histories and loses power; nubi must read what Linux then reads by scan."""
 
+import random
 import struct
 
 import campaign
 from chips import CHIPS
-from compare import compare
+from compare import compare, compare_extract
+from forms import FORMS
 from history import History
 
 STATES_IN_A_CHAIN = 8
@@ -57,10 +59,19 @@ def write_state(chain, volumes):
     return history, "detached"
 
 
+def compare_in_another_form(chain, seed, dump, volumes, unmapped):
+    rng = random.Random(seed)
+    form = rng.choice(FORMS)
+    file, options = form(rng, chain.flash, dump)
+    chain.diary.append(f"the file is in the form {form.__name__} {options}")
+    chain.path.write_bytes(file)
+    compare_extract(chain.path, volumes, f"in the form {form.__name__}", options, unmapped)
+
+
 def run_chain(chain):
     rng, linux, chip = chain.rng, chain.linux, chain.chip
     volumes, unmapped = {}, set()
-    for _ in range(STATES_IN_A_CHAIN):
+    for state in range(STATES_IN_A_CHAIN):
         history, ending = write_state(chain, volumes)
         dump = linux.dump(padding=rng.choice([0, 0xFF]))
         torn = ending == "cut" and rng.random() < 0.3
@@ -73,6 +84,7 @@ def run_chain(chain):
         volumes = linux.verdict()
         unmapped |= history.unmapped
         by_fastmap = compare(chain.path, volumes, unmapped)
+        compare_in_another_form(chain, f"{chain.seed}.{state}", dump, volumes, unmapped)
         chain.count_state(
             ending, torn and "cut inside data", by_fastmap and "attached by fastmap",
             shows_wear_levelling(chip, dump) and "with wear levelling",
