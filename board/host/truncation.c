@@ -27,6 +27,12 @@ static bool volumes_need_more(struct device *device)
     return reserved > device->image.layout.pebs;
 }
 
+/* In ubinize's output nothing tells. */
+bool may_lack_whole_volumes(struct device *device)
+{
+    return !device->image.was_attached || volumes_need_more(device);
+}
+
 /* The bytes of the volume up to where the file ends, or UINT64_MAX if it ends elsewhere. */
 static uint64_t bytes_before_the_end(struct device *device, const struct nubi_volume *volume)
 {

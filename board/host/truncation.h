@@ -15,4 +15,7 @@ enum cut {
 /* Gives the reason too, unless it returns CUT_NONE. */
 enum cut cut_of(struct device *device, const struct nubi_volume *volume, const char **reason);
 
+/* Whether a static volume without LEBs may have had some past the file's end. */
+bool may_lack_whole_volumes(struct device *device);
+
 #endif

@@ -95,6 +95,13 @@ class BadFiles(ToolCase):
         self.assert_cat("kernel", KERNEL)
         nubi("cat", self.path, "data", "--pebs", 200)
 
+    def test_a_static_volume_past_the_end_of_a_used_flash_is_not_called_empty(self):
+        nubi("format", self.path, "--pebs", 40, "--peb-size", PEB, "--page-size", 2048)
+        nubi("mkvol", self.path, "kernel", "--type", "static")
+        self.assertEqual(nubi("cat", self.path, "kernel").stderr, b"")
+        self.put(self.path.read_bytes()[:20 * PEB])
+        self.assert_fails("stops before it", "cat", self.path, "kernel", status=0)
+
     def test_an_unknown_layout_names_the_options(self):
         image = self.image()
         odd = b"".join(with_spare(image[start:start + PEB], 1000, 31)[:135168].ljust(135168)

@@ -40,10 +40,9 @@ static bool source_result(const struct source *source, enum nubi_error error)
     return device_result(source->device, source->volume->name, error);
 }
 
-/* In ubinize's output nothing tells an empty volume from one that lay past the file's end. */
 static void note_if_empty(const struct source *source, uint64_t size)
 {
-    if (size == 0 && !source->device->image.was_attached)
+    if (size == 0 && source->cut == CUT_NONE && may_lack_whole_volumes(source->device))
         note("volume '%s' is empty: it was given no data, or the file stops before it",
              source->volume->name);
 }
